@@ -213,7 +213,9 @@ def _checked(built: Stacked, settings: Mapping[str, Any]) -> Machine:
         *layout.notes,
         *_stack_notes(built.stack, pieces),
     )
-    return Machine(mechanism, process, findings, settings, tuple(pieces), loads, order.steps)
+    return Machine(
+        mechanism, process, findings, settings, tuple(pieces), loads, order.steps, layout.mounting
+    )
 
 
 def keyword_defaults() -> dict[str, Any]:

@@ -21,6 +21,7 @@ from .options import Options
 from .part import Attitude, Part, Piece, flat_part
 from .pins import Row, Span, Style
 from .process import inside_radius
+from .standing.mounting import Mounting
 
 Side = Literal["either", "back", "front"]
 Heights = Mapping["Plate", float]
@@ -216,6 +217,7 @@ class Layout:
         self.extras: list[Callable[[Heights, Sequence[Piece]], Iterable[Piece]]] = []
         self.checks: list[Callable[[Sequence[Piece]], Iterable[Finding]]] = []
         self.notes: list[Finding] = []
+        self.mounting: Mounting | None = None  # once the frame is drawn
         self._names = {name.casefold() for name in mechanism.links}
 
     def name(self, wanted: str) -> str:

@@ -13,6 +13,7 @@ from .assembling.steps import Step
 from .checks.masses import link_masses
 from .part import Part, Piece
 from .process import Process
+from .standing.mounting import Mounting
 
 if TYPE_CHECKING:
     import cadquery as cq
@@ -34,6 +35,7 @@ class Machine(Pictured):
     _pieces: tuple[Piece, ...] = field(repr=False)
     _loads: Loads | None = field(default=None, repr=False)
     _steps: tuple[Step, ...] = field(default=(), repr=False)
+    _mounting: Mounting | None = field(default=None, repr=False)
 
     @property
     def ok(self) -> bool:
@@ -83,6 +85,11 @@ def pieces_of(machine: Machine) -> tuple[Piece, ...]:
 def steps_of(machine: Machine) -> tuple[Step, ...]:
     """Its order of assembly. There is none for a machine of one piece, or for one that failed."""
     return machine._steps
+
+
+def mounting_of(machine: Machine) -> Mounting | None:
+    """How it is screwed to a wall. One that stands on a table, or is of one piece, has none."""
+    return machine._mounting
 
 
 def loads_of(machine: Machine) -> Loads | None:

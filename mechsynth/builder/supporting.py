@@ -19,10 +19,10 @@ from .checks.wobble import JAMS, Wobble, wobbles
 from .options import JointOptions
 from .part import Piece
 from .pins import Printed, Screwed, Sleeved
-from .stacking.frame import add_frame
 from .stacking.planning import Planner
 from .stacking.schedule import TOP
 from .stacking.stack import Stack
+from .standing.frame import add_frame
 
 MOST_ROUNDS = 3  # of a change: each moves the layers, which can make more of it needed
 THICKEST = 10  # mm: a pin grows no further, or its head would be as wide as a link

@@ -17,10 +17,14 @@ def posed(mechanism: Mechanism, drive: float) -> Mechanism:
     def turn(link: str) -> complex:
         return complex(links_of(motion).turn(link)[0])
 
+    angle = mechanism.output_angle
+    if angle is not None and mechanism.output_link:
+        angle += float(motion.angle(mechanism.output_link)[0])
     return with_joints(
         mechanism,
         [joint.turned(turn) for joint in motions_of(mechanism)],
         points={name: tuple(motion.position(name)[0]) for name in mechanism.points},
+        output_angle=angle,
         working_travel=(ends[0] - drive, ends[1] - drive) if ends else None,
     )
 

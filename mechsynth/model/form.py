@@ -40,6 +40,8 @@ def form_of(mechanism: "Mechanism") -> dict[str, Any]:
         data["output"] = {"link": mechanism.output_link}
         if mechanism.output_point:
             data["output"]["point"] = mechanism.output_point
+        if mechanism.output_angle is not None:
+            data["output"]["angle"] = mechanism.output_angle
     return data
 
 
@@ -53,7 +55,7 @@ def keywords_of(data: Mapping[str, Any]) -> dict[str, Any]:
     data = validate.keys("The mechanism", data, KEYS, ("points", "links", "ground", "driver"))
     driver = validate.keys("driver", data["driver"], ("link", "working_travel"), ("link",))
     output = validate.keys(
-        "output", {} if data.get("output") is None else data["output"], ("link", "point")
+        "output", {} if data.get("output") is None else data["output"], ("link", "point", "angle")
     )
 
     second = {}
@@ -78,6 +80,7 @@ def keywords_of(data: Mapping[str, Any]) -> dict[str, Any]:
         "second_travel": second.get("working_travel"),
         "output_link": output.get("link"),
         "output_point": output.get("point"),
+        "output_angle": output.get("angle"),
     }
 
 

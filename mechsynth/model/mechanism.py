@@ -54,6 +54,8 @@ class Mechanism(Pictured):
         displacement from this pose, in degrees or mm.
     sliders, slots, gears, cams, genevas, ratchets, flexures: the joints other than plain pins.
     output_link, output_point: what does the work, and so what the analyses report on.
+    output_angle: in degrees, if the output is a body that is led through poses: its angle in this
+        one. The builder then fixes it at two places.
     working_travel: the least and greatest drive that the task uses, if not all there is.
     second_driver, second_travel: the same for a mechanism with two degrees of freedom.
     name: for files and titles.
@@ -80,6 +82,7 @@ class Mechanism(Pictured):
     flexures: Sequence[Flexure] = field(default=(), kw_only=True)
     output_link: str | None = field(default=None, kw_only=True)
     output_point: str | None = field(default=None, kw_only=True)
+    output_angle: float | None = field(default=None, kw_only=True)
     working_travel: tuple[float, float] | None = field(default=None, kw_only=True)
     second_driver: str | None = field(default=None, kw_only=True)
     second_travel: tuple[float, float] | None = field(default=None, kw_only=True)
@@ -208,6 +211,11 @@ class Mechanism(Pictured):
                 )
 
     def _check_output(self) -> None:
+        if self.output_angle is not None:
+            angle = validate.number("The output angle", self.output_angle)
+            object.__setattr__(self, "output_angle", angle)
+            if self.output_point is None:
+                raise InputError("The output has an angle but no point; give the point too.")
         if self.output_link is None and self.output_point is not None:
             point = validate.choice("The output point", self.output_point, self.points)
             object.__setattr__(self, "output_link", self._carriers[point][-1])

@@ -13,6 +13,7 @@ from ..geometry.sweep import Shape
 from ..layout import Heights, Layout, Plate, place
 from ..part import Piece
 from ..pins import Bolt, Span, post_of
+from .mounting import Mounting
 
 RAYS = 36  # directions in which room for a standoff is sought; a multiple of three
 HEAD_ROOM = 4.0  # mm kept free above a mounting hole for the head of its screw
@@ -42,12 +43,17 @@ def add_frame(layout: Layout, z: Heights, top: float, pieces: Sequence[Piece]) -
             yield from place(bolt.rows(spans), ground, at, True, f"standoff {k}")
     bolt = Bolt(layout.kit, layout.kit.thread(thread))
     free = _Room(layout, pieces, [back], thickness + HEAD_ROOM, bolt.radius)
+    held_count = len(back.bosses)
     for start, heading in _mount_rays([c for c, _ in back.bosses], layout.options.width(ground)):
         layout.drill(back, free.nearest(start, heading), bolt.hole(True) + 0.2)
     for plate, height in ((back, 0.0), (front, top)):
         if plate.name:
             _keep_out(layout, plate)
             yield from layout.cut(plate, height)
+    holes = tuple(centre for centre, _ in back.bosses[held_count:])
+    layout.mounting = Mounting(
+        (), layout.outline(back).profile.outer, holes, bolt.thread, thickness
+    )
 
 
 class _Room:

@@ -1,0 +1,1 @@
+"""Where a machine stands: its frame, on a wall or on a table."""
