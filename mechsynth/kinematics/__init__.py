@@ -1,6 +1,6 @@
 """Position, velocity, acceleration and range of travel of any mechanism."""
 
-from .axes import Axis, Linear, Rotary, axis_of, driver_of
+from .axes import Axis, Cylinder, Linear, Rotary, axis_of, driver_of
 from .compiled import trace
 from .joints import motions_of
 from .links import MovingLinks

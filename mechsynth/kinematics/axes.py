@@ -1,4 +1,4 @@
-"""The ways in which a link can be held and driven on the ground: one class for each.
+"""The ways in which a link can be held and driven: one class for each.
 
 Other code asks the axis for its units, its equation and its leverage, and does not test what it
 is. A new kind of driver is one more class here, listed in `AXES`.
@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 
-from ..model import Mechanism, ground_pivot, ground_slider, points_of, spots
+from ..model import Mechanism, cylinder_of, ground_pivot, ground_slider, points_of, spots
 from ..model.geometry import Points, Reals, cross, dot, unit
 
 if TYPE_CHECKING:
@@ -41,6 +41,11 @@ class Axis(ABC):
     @abstractmethod
     def find(cls, mechanism: Mechanism, link: str) -> Axis | None:
         """The link's axis, if it is of this kind."""
+
+    @property
+    def base(self) -> str:
+        """The link on which it moves."""
+        return self.mechanism.ground
 
     @property
     def per_input(self) -> float:
@@ -148,7 +153,36 @@ class Linear(Axis):
         return np.asarray(self.at + self.direction * radius * (side + np.array([-3.5, 3.5])))
 
 
-AXES: tuple[type[Axis], ...] = (Linear, Rotary)
+@dataclass(frozen=True)
+class Cylinder(Linear):
+    """A driver that slides in a `barrel`, which itself moves. `direction` is fixed in that.
+
+    Its pose is not known until the barrel's is, so the solver places the two together.
+    """
+
+    barrel: str
+
+    @classmethod
+    def find(cls, mechanism: Mechanism, link: str) -> Axis | None:
+        slider = cylinder_of(mechanism, link)
+        if not slider:
+            return None
+        at = spots(mechanism)[slider.at]
+        return cls(mechanism, link, slider.at, at, slider.axis, slider.guide)
+
+    @property
+    def base(self) -> str:
+        return self.barrel
+
+    def moved(self, links: MovingLinks, rate: bool = False) -> Reals:
+        ends, direction = (self.link, self.barrel), self.direction * links.turn(self.barrel)
+        rod, barrel = (
+            links.path_rates(k, self.at)[0] if rate else links.path(k, self.at) for k in ends
+        )
+        return np.asarray(dot(direction, rod - barrel))
+
+
+AXES: tuple[type[Axis], ...] = (Linear, Rotary, Cylinder)
 
 
 def axis_of(mechanism: Mechanism, link: str) -> Axis | None:

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from functools import partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -101,8 +101,16 @@ class Equations:
         self._slide_at = np.array([s.at for s in self.slides], complex)
         self._slide_axis = np.array([s.axis for s in self.slides], complex)
         self.led = [self._lead(lead) for lead in _leads(mechanism, solve)]
+        # Each cylinder, by the row of the equation that sets its length.
+        first_led = 2 * len(pairs) + 2 * len(self.slides)
+        driven = [*self.led, self._lead(Lead(mechanism.driver, _itself, self.axis.base))]
+        self.cylinders = {
+            row: led
+            for row, led in enumerate(driven, first_led)
+            if isinstance(led.joint, Slide) and led.base != self.ground
+        }
         self.drivers = 1 + bool(mechanism.second_driver)  # their equations come last
-        self.joint_rows = 2 * len(pairs) + 2 * len(self.slides)
+        self.joint_rows = first_led
         self.rows = self.joint_rows + len(self.led) + 1
         self.moving = [i for i in range(self.count) if i != self.ground]
 
@@ -125,11 +133,12 @@ class Equations:
         return [3 * link + k for link in links for k in range(3)]
 
     def driven(self, inputs: Reals) -> Poses:
-        """Poses with the driver moved and every other link still in the reference pose."""
+        """Poses with a driver on the ground moved, and every other link in the reference pose."""
         shape = (self.count, len(inputs))
         poses = Poses(np.ones(shape, complex), np.zeros(shape, complex), inputs)
-        driven = self.axis.pose(inputs, self.at[self.axis.point])
-        poses.turn[self.driver], poses.shift[self.driver] = driven
+        if self.rows - 1 not in self.cylinders:
+            driven = self.axis.pose(inputs, self.at[self.axis.point])
+            poses.turn[self.driver], poses.shift[self.driver] = driven
         return poses
 
     def gaps(self, state: Reals, inputs: Reals) -> Reals:
@@ -138,8 +147,7 @@ class Equations:
         turn = np.exp(1j * angle)
         (a, b), (block, guide) = self.pair_links, self._slide_links
         pin = (turn[:, a] - turn[:, b]) * self._pin_at + shift[:, a] - shift[:, b]
-        run = (turn[:, block] - turn[:, guide]) * self._slide_at + shift[:, block] - shift[:, guide]
-        off = cross(turn[:, guide] * self._slide_axis, run)
+        off = _across(state, block, guide, self._slide_at, self._slide_axis)
         moved = (state[:, self.driver] * self.axis.gradient).sum(axis=1)
         twist = angle[:, block] - angle[:, guide]
         lags = [
@@ -148,11 +156,14 @@ class Equations:
             else dot(joint.axis, shift[:, link]) - law(inputs)[0]
             for link, base, joint, law in self.led
         ]
-        return np.column_stack([pin.real, pin.imag, off, twist, *lags, moved - inputs])
+        gaps = np.column_stack([pin.real, pin.imag, off, twist, *lags, moved - inputs])
+        for row, led in self.cylinders.items():
+            gaps[:, row] = _across(state, *_lengthwise(led))[:, 0] - led.law(inputs)[0]
+        return gaps
 
     def jacobian(self, state: Reals) -> Reals:
         """The derivative of `gaps` by the flattened state: samples x rows x 3 links."""
-        shift, turn = state[..., 0] + 1j * state[..., 1], np.exp(1j * state[..., 2])
+        turn = np.exp(1j * state[..., 2])
         result = np.zeros((len(state), self.rows, 3 * self.count))
         x_rows = np.arange(len(self._pin_at))
         y_rows = x_rows + len(x_rows)
@@ -164,12 +175,8 @@ class Equations:
         if self.slides:
             block, guide = self._slide_links
             rows = 2 * len(x_rows) + np.arange(len(block))
-            axis = turn[:, guide] * self._slide_axis
-            spot = turn[:, block] * self._slide_at + shift[:, block]
+            result[:, rows] = _across_slopes(state, block, guide, self._slide_at, self._slide_axis)
             for links, sign in ((block, 1), (guide, -1)):
-                result[:, rows, 3 * links] = -sign * axis.imag
-                result[:, rows, 3 * links + 1] = sign * axis.real
-                result[:, rows, 3 * links + 2] = sign * dot(axis, spot - shift[:, links])
                 result[:, rows + len(block), 3 * links + 2] = sign
         for row, (link, base, joint, _) in enumerate(self.led, self.joint_rows):
             if isinstance(joint, Pin):
@@ -177,29 +184,63 @@ class Equations:
             else:
                 result[:, row, 3 * link : 3 * link + 2] = joint.axis.real, joint.axis.imag
         result[:, -1, 3 * self.driver : 3 * self.driver + 3] = self.axis.gradient
+        for row, led in self.cylinders.items():
+            result[:, row] = _across_slopes(state, *_lengthwise(led))[:, 0]
         return result
 
     def curvature(self, state: Reals, rate: Reals) -> Reals:
         """The part of the second derivative of `gaps` that comes from the rates alone."""
         turn, spin = np.exp(1j * state[..., 2]), rate[..., 2]
-        speed = rate[..., 0] + 1j * rate[..., 1]
         (a, b), (block, guide) = self.pair_links, self._slide_links
         inward = -(spin**2) * turn
         pin = (inward[:, a] - inward[:, b]) * self._pin_at
-        # Block and guide share their angle, so only the Coriolis term is left.
-        axis = turn[:, guide] * self._slide_axis
-        off = -2 * spin[:, guide] * dot(axis, speed[:, block] - speed[:, guide])
-        shift = state[..., 0] + 1j * state[..., 1]
-        off -= spin[:, guide] ** 2 * cross(axis, shift[:, block] - shift[:, guide])
-        return np.hstack(
-            [pin.real, pin.imag, off, np.zeros((len(state), len(block) + len(self.led) + 1))]
-        )
+        off = _across_bend(state, rate, block, guide, self._slide_axis)
+        flat = np.zeros((len(state), len(block) + len(self.led) + 1))
+        result = np.hstack([pin.real, pin.imag, off, flat])
+        for row, led in self.cylinders.items():
+            rod, barrel, _, axis = _lengthwise(led)
+            result[:, row] = _across_bend(state, rate, rod, barrel, axis)[:, 0]
+        return result
 
     def freedom(self) -> int:
         """How many independent motions the joints allow in the reference pose, to first order."""
         joints = self.jacobian(np.zeros((1, self.count, 3)))[0, : -self.drivers]
         joints = joints[:, self.columns(self.moving)]
         return int(joints.shape[1] - np.linalg.matrix_rank(joints, tol=2e-6))
+
+
+def _across(state: Reals, block: Any, guide: Any, at: Points, axis: Points) -> Reals:
+    """How far each block's point has moved in its guide, to the left of the axis."""
+    shift, turn = state[..., 0] + 1j * state[..., 1], np.exp(1j * state[..., 2])
+    run = (turn[:, block] - turn[:, guide]) * at + shift[:, block] - shift[:, guide]
+    return np.asarray(cross(turn[:, guide] * axis, run))
+
+
+def _across_slopes(state: Reals, block: Any, guide: Any, at: Points, axis: Points) -> Reals:
+    """The derivative of that by the flattened state."""
+    shift, turn = state[..., 0] + 1j * state[..., 1], np.exp(1j * state[..., 2])
+    result, rows = np.zeros((len(state), len(at), state[0].size)), np.arange(len(at))
+    axis, spot = turn[:, guide] * axis, turn[:, block] * at + shift[:, block]
+    for links, sign in ((block, 1), (guide, -1)):
+        result[:, rows, 3 * links] = -sign * axis.imag
+        result[:, rows, 3 * links + 1] = sign * axis.real
+        result[:, rows, 3 * links + 2] = sign * dot(axis, spot - shift[:, links])
+    return result
+
+
+def _across_bend(state: Reals, rate: Reals, block: Any, guide: Any, axis: Points) -> Reals:
+    """Its second derivative from the rates alone, for a block and a guide that share an angle."""
+    shift, speed = (rows[..., 0] + 1j * rows[..., 1] for rows in (state, rate))
+    axis, spin = np.exp(1j * state[:, guide, 2]) * axis, rate[:, guide, 2]
+    coriolis = 2 * spin * dot(axis, speed[:, block] - speed[:, guide])
+    return np.asarray(-coriolis - spin**2 * cross(axis, shift[:, block] - shift[:, guide]))
+
+
+def _lengthwise(cylinder: Led) -> tuple[Any, Any, Points, Points]:
+    """A cylinder's stroke is a move across an axis that lies square to its own."""
+    link, base, joint, _ = cylinder
+    assert isinstance(joint, Slide)
+    return np.array([link]), np.array([base]), np.array([joint.at]), np.array([-1j * joint.axis])
 
 
 def _leads(mechanism: Mechanism, solve: Solve) -> list[Lead]:
@@ -210,7 +251,8 @@ def _leads(mechanism: Mechanism, solve: Solve) -> list[Lead]:
         leads += motion.leads(known, solve)
         known |= {lead.link: lead.law for lead in leads}
     if mechanism.second_driver:
-        leads.append(Lead(mechanism.second_driver, partial(scaled_law, 0.0, _itself)))
+        base = driver_of(mechanism, mechanism.second_driver).base
+        leads.append(Lead(mechanism.second_driver, partial(scaled_law, 0.0, _itself), base))
     return leads
 
 

@@ -180,44 +180,126 @@ class Follower(Group):
         return np.ones(len(p))
 
 
-@dataclass
-class Leading(Group):
-    """One link that a law leads, as a gear's mate or a second driver."""
+class Stroke(NamedTuple):
+    """How far a led link has moved on its base. The second driver has inputs of its own."""
 
     led: Led
     second_driver: bool
 
-    def place(self, poses: Poses, side: Any) -> Reals:
-        link, base, joint, law = self.led
-        moved = law(poses.inputs)[0]
+    def moved(self, poses: Poses) -> Reals:
         if self.second_driver and poses.second is not None:
-            moved = poses.second
-        target = poses.place(base, joint.at)
+            return poses.second
+        return np.asarray(self.led.law(poses.inputs)[0])
+
+
+@dataclass
+class Leading(Group):
+    """One link that a law leads, as a gear's mate or a second driver."""
+
+    stroke: Stroke
+
+    def place(self, poses: Poses, side: Any) -> Reals:
+        (link, base, joint, _), moved = self.stroke.led, self.stroke.moved(poses)
         if isinstance(joint, Pin):
-            poses.put(link, poses.turn[base] * np.exp(1j * moved), joint.at, target)
+            turn = poses.turn[base] * np.exp(1j * moved)
+            poses.put(link, turn, joint.at, poses.place(base, joint.at))
         else:
-            poses.put(link, poses.turn[base], joint.at, target + moved * joint.axis)
+            target = poses.place(base, joint.at) + moved * joint.axis * poses.turn[base]
+            poses.put(link, poses.turn[base], joint.at, target)
         return np.ones(len(moved))
+
+
+@dataclass
+class Stretching(RRR):
+    """Two arms pinned together, of which one or both are a cylinder, and so change in length.
+
+    Each of `strokes` belongs to one end, and its other link holds the middle pin.
+    """
+
+    strokes: tuple[Stroke | None, Stroke | None]
+
+    def place(self, poses: Poses, side: Any) -> Reals:
+        (p, q), (u, v) = self._anchors(poses), self._arms(poses)
+        elbow = circle_crossing(p, abs(u), q, abs(v), side)
+        apart = np.abs(q - p)
+        margin = np.minimum(abs(u) + abs(v) - apart, apart - abs(abs(u) - abs(v)))
+        ends = (self.first, self.second)
+        for end, stroke, anchor, arm in zip(ends, self.strokes, (p, q), (u, v), strict=True):
+            turn = unit((elbow - anchor) * np.conj(arm))
+            poses.put(end.link, turn, end.at, anchor)
+            if stroke:
+                poses.put(_other(stroke.led, end.link), turn, self.joint.at, elbow)
+                # A cylinder cannot shorten past nothing.
+                margin = np.minimum(margin, dot(unit(self.joint.at - end.at), arm))
+        return np.asarray(margin)
+
+    def transmission(self, poses: Poses) -> Reals:
+        elbow = [
+            poses.turn[e.link] * unit(arm)
+            for e, arm in zip((self.first, self.second), self._arms(poses), strict=True)
+        ]
+        return np.asarray(np.abs(cross(*elbow)))
+
+    def _arms(self, poses: Poses) -> list[Any]:
+        """From each end to the middle pin, as the reference pose lays them."""
+        arms = []
+        for end, stroke in zip((self.first, self.second), self.strokes, strict=True):
+            arm: Any = np.full(len(poses.inputs), self.joint.at - end.at)
+            if stroke and isinstance(slide := stroke.led.joint, Slide):
+                sense = 1 if end.link == stroke.led.base else -1
+                arm = arm + sense * slide.axis * stroke.moved(poses)
+            arms.append(arm)
+        return arms
 
 
 def decompose(chain: Equations) -> tuple[list[Group], list[int]]:
     """The closed-form groups in solving order, and the links left to be solved together."""
-    placed = {chain.ground, chain.driver}
+    second = chain.mechanism.second_driver
+    cylinders = [Stroke(led, chain.names[led.link] == second) for led in chain.cylinders.values()]
+    strokes = [Stroke(led, chain.names[led.link] == second) for led in chain.led] + cylinders
+    placed = {chain.ground, chain.driver} - {stroke.led.link for stroke in cylinders}
     joints: list[LowerPair] = [*chain.pins, *chain.slides]
+    joints = [joint for joint in joints if all(joint is not s.led.joint for s in cylinders)]
     groups = []
-    while group := _next_led(chain, placed) or _next_group(joints, placed):
+    while group := (
+        _next_led(strokes, placed)
+        or _next_group(joints, placed)
+        or _next_stretching(chain.pins, cylinders, placed)
+    ):
         groups.append(group)
         placed |= {group.first.link, group.second.link}
+        for stroke in filter(None, group.strokes if isinstance(group, Stretching) else ()):
+            placed |= {stroke.led.link, stroke.led.base}
     return groups, [link for link in range(chain.count) if link not in placed]
 
 
-def _next_led(chain: Equations, placed: set[int]) -> Group | None:
-    for led in chain.led:
-        if led.base in placed and led.link not in placed:
-            end = End(led.link, led.base, led.joint)
-            second = chain.names[led.link] == chain.mechanism.second_driver
-            return Leading(end, end, led.joint, led, second)
+def _next_led(strokes: list[Stroke], placed: set[int]) -> Group | None:
+    for stroke in strokes:
+        link, base, joint, _ = stroke.led
+        if base in placed and link not in placed:
+            return Leading(End(link, base, joint), End(link, base, joint), joint, stroke)
     return None
+
+
+def _next_stretching(pins: list[Pin], cylinders: list[Stroke], placed: set[int]) -> Group | None:
+    # For each free link: the end on which it hangs, and the cylinder through which it does so.
+    hung: dict[int, tuple[End, Stroke | None]] = {}
+    for pin in pins:
+        for base in placed.intersection(pin.links):
+            hung |= {link: (End(link, base, pin), None) for link in set(pin.links) - placed}
+    for stroke in cylinders:
+        for link in (stroke.led.link, stroke.led.base):
+            if link in hung and (other := _other(stroke.led, link)) not in {*hung, *placed}:
+                hung[other] = hung[link][0], stroke
+    for pin in (pin for pin in pins if not placed.intersection(pin.links)):
+        for (a, one), (b, two) in combinations([hung[k] for k in pin.links if k in hung], 2):
+            if one or two:
+                return Stretching(a, b, pin, (one, two))
+    return None
+
+
+def _other(cylinder: Led, link: int) -> int:
+    return cylinder.link if link == cylinder.base else cylinder.base
 
 
 def _next_group(joints: list[LowerPair], placed: set[int]) -> Group | None:

@@ -16,6 +16,7 @@ from .mechanism import (
     MAX_POINTS,
     Mechanism,
     carriers,
+    cylinder_of,
     ground_pivot,
     ground_slider,
     guides_of,

@@ -50,8 +50,9 @@ class Mechanism(Pictured):
     points: the x and y of each named point, in mm.
     links: the points of each named link. A point that two or more links list is a pin.
     ground: the link that stands still.
-    driver: the link that is moved. It is pinned to the ground or slides on it, and *drive* is its
-        displacement from this pose, in degrees or mm.
+    driver: the link that is moved. It is pinned to the ground or slides on it, or it slides on a
+        moving link, as a cylinder's rod does. *Drive* is its displacement from this pose, in
+        degrees or mm.
     sliders, slots, gears, cams, genevas, ratchets, flexures: the joints other than plain pins.
     output_link, output_point: what does the work, and so what the analyses report on.
     output_angle: in degrees, if the output is a body that is led through poses: its angle in this
@@ -204,11 +205,17 @@ class Mechanism(Pictured):
         if (self.second_driver is None) != (self.second_travel is None):
             raise InputError("Give second_driver and second_travel together, or neither.")
         for link in filter(None, (self.driver, self.second_driver)):
-            if link == self.ground or not (ground_pivot(self, link) or ground_slider(self, link)):
+            held = ground_pivot(self, link) or ground_slider(self, link)
+            if link == self.ground or not (held or cylinder_of(self, link)):
                 raise InputError(
                     f"The driver {link} is neither pinned to {self.ground} nor slides on it;"
-                    " choose a moving link that is."
+                    " choose a moving link that is, or the rod of a cylinder."
                 )
+        if self.gears and cylinder_of(self, self.driver):
+            raise InputError(
+                f"Gears follow a driver that is held on {self.ground}, and {self.driver} is the rod"
+                " of a cylinder. Drive one of the gears."
+            )
 
     def _check_output(self) -> None:
         if self.output_angle is not None:
@@ -298,6 +305,14 @@ def ground_slider(mechanism: Mechanism, link: str = "") -> Slider | None:
     """The joint on which `link`, by default the driver, slides along the ground, if it does."""
     ends = {link or mechanism.driver, mechanism.ground}
     return next((s for s in mechanism.sliders if {s.link, s.guide} == ends), None)
+
+
+def cylinder_of(mechanism: Mechanism, link: str) -> Slider | None:
+    """The joint along which a driver that is not held on the ground slides in its barrel."""
+    drives = link in (mechanism.driver, mechanism.second_driver)
+    if not drives or ground_pivot(mechanism, link) or ground_slider(mechanism, link):
+        return None
+    return next((slider for slider in mechanism.sliders if slider.link == link), None)
 
 
 def ground_pivot(mechanism: Mechanism, link: str = "") -> str | None:

@@ -147,3 +147,16 @@ def widest_gap(motion):
         gaps.append(np.abs((run / axis).imag))
     gaps += [np.abs(motion.angle(s.link) - motion.angle(s.guide)) for s in mechanism.sliders]
     return np.concatenate(gaps).max()
+
+
+def boom():
+    """A boom that a cylinder on the frame raises."""
+    return ms.Mechanism(
+        {"O": (0, 0), "C": (300, 0), "T": (450, 0), "G": (40, -200)},
+        {"frame": ["O", "G"], "boom": ["O", "C", "T"], "barrel": ["G"], "rod": ["C"]},
+        "frame",
+        "rod",
+        sliders=[ms.Slider("rod", "barrel", "C", (260, 200))],
+        working_travel=(0, 100),
+        output_point="T",
+    )
