@@ -398,14 +398,15 @@ class Stepper(NamedTuple):
     shaft_flat: float  # across the flat
     shaft_length: float  # from the mounting face
     long_shaft: float = 24  # the other length that is sold
+    torque: float = 0.0  # holding, in N mm
 
 
 # NEMA ICS 16 frame 17. The lengths of body and shaft vary by model; these are common ones.
-NEMA17 = Stepper(42.3, 40, 31, 3, 22, 2, 5, 4.5, 20)
+NEMA17 = Stepper(42.3, 40, 31, 3, 22, 2, 5, 4.5, 20, torque=400)
 
 
 class Servo(NamedTuple):
-    """A hobby servo with a round horn."""
+    """A hobby servo with its horn, which is a disc or a double arm."""
 
     name: str
     length: float
@@ -415,16 +416,19 @@ class Servo(NamedTuple):
     tab_thickness: float
     tab_below_top: float  # top of the case down to the upper face of the tabs
     holes_along: float
-    holes_across: float
+    holes_across: float  # 0 if each tab has one hole
     screw: float  # thread
     shaft_offset: float  # from the centre of the case
     spline_diameter: float
     horn_top: float  # above the top of the case
-    horn_diameter: float
+    horn_diameter: float  # of an arm, from tip to tip
     horn_thickness: float
     horn_hole_circle: float  # diameter
     horn_screw: float  # thread
     swing: float  # degrees, end to end
+    horn_holes: int = 4  # how many screws hold a plate to the horn
+    horn_width: float = 0.0  # of an arm, at its hub; 0 for a disc
+    torque: float = 0.0  # at stall on 4.8 V, in N mm
 
 
 # No standard covers servos. This is the MG996R class, with a 25-tooth aluminium disc horn.
@@ -447,4 +451,145 @@ SERVO = Servo(
     horn_hole_circle=14,
     horn_screw=3,
     swing=120,
+    torque=920,
 )
+
+# The 9 g class, with its plastic double arm, two of whose holes are drilled out for the screws.
+# The top of the case is that of the round gear housing.
+SG90 = Servo(
+    name="SG90",
+    length=22.8,
+    width=12.4,
+    height=26.7,
+    tab_length=32.4,
+    tab_thickness=2.5,
+    tab_below_top=8.3,
+    holes_along=28,
+    holes_across=0,
+    screw=2,
+    shaft_offset=5.2,
+    spline_diameter=4.8,
+    horn_top=4.9,
+    horn_diameter=32,
+    horn_thickness=1.6,
+    horn_hole_circle=20,
+    horn_screw=2,
+    swing=160,
+    horn_holes=2,
+    horn_width=7,
+    torque=160,
+)
+
+
+class GearMotor(NamedTuple):
+    """A small DC motor with a gearbox. Seen along its shaft, its box lies along x."""
+
+    name: str
+    words: str  # what finds it at a supplier
+    shaft: float
+    shaft_flat: float  # across the flat, or the two flats
+    flats: int
+    shaft_length: float  # free, beyond the boss
+    boss_diameter: float
+    boss_height: float
+    length: float  # of the whole motor, along x
+    width: float
+    depth: float  # along the shaft
+    shaft_offset: float  # the centre of the box is this far from the shaft, towards +x
+    holes: tuple[tuple[float, float], ...]  # from the shaft
+    screw: float  # thread
+    gearbox_depth: float
+    torque: float  # that it can give steadily, in N mm: a quarter of that at stall
+    screw_depth: float = 0.0  # the most that a screw may enter a tapped hole; 0 if holes go through
+    peg: tuple[float, float, float] | None = None  # x, diameter and height of a stud on its face
+
+
+# No standard covers gear motors. Each of these is sold by many makers, in many ratios.
+N20 = GearMotor(
+    name="N20",
+    words="N20 micro metal gear motor, 6 V, 298:1, 3 mm D-shaft",
+    shaft=3,
+    shaft_flat=2.5,
+    flats=1,
+    shaft_length=9,
+    boss_diameter=4,
+    boss_height=0.7,
+    length=12,
+    width=10,
+    depth=26,
+    shaft_offset=0,
+    holes=((-4.5, 0), (4.5, 0)),
+    screw=1.6,
+    gearbox_depth=9,
+    torque=50,
+    screw_depth=1.3,
+)
+
+TT = GearMotor(
+    name="TT",
+    words="TT gear motor, yellow, 3 to 6 V, 48:1, single shaft",
+    shaft=5.4,
+    shaft_flat=3.7,
+    flats=2,
+    shaft_length=8,
+    boss_diameter=7.2,
+    boss_height=1,
+    length=70,
+    width=22.5,
+    depth=18.8,
+    shaft_offset=19,
+    holes=((20.6, -8.75), (20.6, 8.75)),
+    screw=3,
+    gearbox_depth=18.8,
+    torque=20,
+    peg=(11, 4, 2),
+)
+
+
+class Actuator(NamedTuple):
+    """An electric linear actuator with an eye at each end."""
+
+    name: str
+    words: str  # what finds it at a supplier
+    stroke: float
+    closed: float  # between the centres of the eyes
+    force: float  # the most that it moves, in N
+    hole: float
+    eye_width: float  # along the pin
+    rod: float
+    tube: float
+    motor: float  # diameter; 0 if it is in line, inside the tube
+    motor_length: float  # forwards from the rear eye, with the gearbox
+    motor_offset: float  # of its axis from the tube's
+    tail: float  # how far the case reaches behind the rear eye
+
+
+def _l12(stroke: int) -> Actuator:
+    words = f"Actuonix L12-{stroke}-210-12-S micro linear actuator"
+    return Actuator(f"L12-{stroke}", words, stroke, stroke + 52, 80, 4.25, 8, 9, 18, 0, 0, 0, 4.5)
+
+
+def _l16(stroke: int) -> Actuator:
+    words = f"Actuonix L16-{stroke}-150-12-S micro linear actuator"
+    name, closed = f"L16-{stroke}", stroke + 68
+    return Actuator(name, words, stroke, closed, 200, 4.25, 8, 9, 18, 20, 60, 17, 4.5)
+
+
+def _common(stroke: int) -> Actuator:
+    closed = stroke + 105
+    words = (
+        f"12 V linear actuator, 750 N, {stroke} mm stroke, {closed} mm closed between the centres"
+        " of 6 mm holes, with limit switches"
+    )
+    return Actuator(f"12V-{stroke}", words, stroke, closed, 750, 6, 20, 20, 36, 40, 110, 38, 10)
+
+
+# Keyed by name, the lightest range first. The 12V range is sold under many names.
+ACTUATORS: dict[str, Actuator] = {
+    actuator.name: actuator
+    for actuator in (
+        *map(_l12, (30, 50, 100)),
+        *map(_l16, (50, 100, 140)),
+        *map(_common, (25, 50, 100, 150, 200, 250, 300, 350, 400, 450, 500)),
+    )
+}
