@@ -34,16 +34,19 @@ from .joints.flexure import build_flexure
 from .joints.kinds import parts_of
 from .keywords import resolve
 from .machine import Machine
-from .options import JointOptions, LinkOptions, SliderOptions
+from .options import CarryOptions, JointOptions, LinkOptions, SliderOptions
 from .part import Piece
 from .pins import style_of
 from .process import Process, as_process
 from .remedies import advised, enlargements, other_settings, with_remedy
 from .stacking.planning import Planner
 from .stacking.stack import Stack
-from .supporting import Stacked, supported
+from .supporting import Stacked, equipped
 
 MOST_LINKS = 60  # beyond this the search for a stack has not been tried
+
+# The checks that more room can mend.
+CRAMPED = ("clearance", "wall", "feature", "inside-radius", "assembly")
 
 Settings = Mapping[str, Mapping[str, Any]]
 
@@ -59,9 +62,9 @@ def build(
     joint: str | None = None,
     support: str = "cantilevered",
     slider: str = "slot",
-    drive: str | None = None,
+    drive: str | Mapping[str, str] | None = None,
     eccentric: bool | None = None,
-    frame: str = "auto",
+    frame: str | Sequence[Place] | Any = "auto",
     links: Annotated[Settings | None, Each(LinkOptions)] = None,
     joints: Annotated[Settings | None, Each(JointOptions)] = None,
     sliders: Annotated[Settings | None, Each(SliderOptions)] = None,
@@ -69,6 +72,11 @@ def build(
     attach: Mapping[str, Any] | None = None,
     loads: Loads | None = None,
     lettering: bool = True,
+    mount: Sequence[Place] | None = None,
+    stand: str | None = None,
+    carry: Annotated[Mapping[str, Any] | None, Each(CarryOptions)] = None,
+    stops: bool | None = None,
+    same_layer: Sequence[Sequence[str]] | None = None,
 ) -> Machine:
     """Plates, pins, a frame and a drive, stacked so that nothing collides over the travel.
 
@@ -85,10 +93,12 @@ def build(
         "printed-clip" for printed plates without a stock kit.
     support: "cantilevered", or "straddled" for a plate on both sides wherever there is room.
     slider: how blocks are guided: "slot", "rod", "two-rods" or "rail".
-    drive: "hand-crank" (the default), "d-shaft", "nema17", "servo" or "none" for a driver that
-        turns; "lug" (the default) or "none" for one that slides.
+    drive: for a driver that turns, "hand-crank" (the default), "d-shaft", "nema17", "servo",
+        "sg90", "n20" or "tt"; for one that slides, "lug"; for a cylinder, "actuator"; or "none".
+        With two drivers it holds for both, unless a table gives one for each link's name.
     eccentric: whether the crank pin is a disc round the shaft. By default it is where it must be.
-    frame: "one-plate", "two-plate", or "auto" for one plate if that is enough.
+    frame: "one-plate", "two-plate", or "auto" for one plate if that is enough. Or the frame's own
+        outline: two corners or a polygon in mm, or a flat CadQuery face.
     links: for a link's name, its own `thickness` and `width`, in mm.
     joints: for a pin's name, its own `style`, `support`, `bearing`, and `pin` and `fit` in mm.
     sliders: for a block's name, its own `style`, `rail`, and `length`, `width`, `rod` and
@@ -98,6 +108,15 @@ def build(
     loads: the Loads under which strength is checked. The parts' own masses are added to them.
         By default it is checked under its own weight and a hand's push.
     lettering: whether each plate has its name engraved. Cutting services may ask for none.
+    mount: two corners or a polygon of the wall that the frame is screwed to, in mm. The frame lies
+        inside it, and nothing lies behind its face, z = 0.
+    stand: "upright" or "flat", to stand on a table, on a base with feet.
+    carry: for a link's name, how your load is fixed to it: "bracket", "hub", "shaft", "push-rod",
+        "pen", "screws" or "none". A table gives that as `kind`, with `at`, `length`, `diameter`
+        and `thickness` in mm, and `angle` in degrees.
+    stops: whether both ends of the working travel have an end stop. By default they have, if the
+        driver does not turn fully and there is room.
+    same_layer: lists of links whose plates share a layer, and may touch, as jaws do.
 
     BuildError names the conflict if there is no way to build it, and a change with which it
     builds, if it finds one. A machine that fails a check is still returned, so that it can be
@@ -125,6 +144,11 @@ def build(
         "attach": attach,
         "loads": loads,
         "lettering": lettering,
+        "mount": mount,
+        "stand": stand,
+        "carry": carry,
+        "stops": stops,
+        "same_layer": same_layer,
     }
     make = partial(assemble, process=as_process(process), quick=True)
     trials = other_settings(make, mechanism, settings), enlargements(make, mechanism, settings)
@@ -149,6 +173,8 @@ def assemble(
     if any(parts.one_piece for parts in parts_of(mechanism)):
         if attach or loads is not None:
             raise BuildError("A one-piece flexure takes neither attach nor loads; leave them out.")
+        if extra := [k for k in ("mount", "stand", "carry", "stops", "same_layer") if settings[k]]:
+            raise BuildError(f"A one-piece flexure takes no {extra[0]}; leave that out.")
         whole, checked = build_flexure(mechanism, options)
         return Machine(mechanism, process, tuple(checked), settings, tuple(whole))
     attached = validate.keys("attach", attach or {}, mechanism.links)
@@ -164,8 +190,40 @@ def assemble(
         gain = abs(simulate(mechanism, [ends[1]]).angle(link)[0])
         ends = (0.0, ends[1] * math.ceil(360 / gain)) if 1e-6 < gain < 360 - 1e-6 else ends
     loads = None if loads is None else as_loads(loads)
-    planner = Planner(mechanism, options, ends, attached)
-    return _checked(supported(planner, loads, quick), settings)
+    planner = Planner(mechanism, options, ends, attached, loads)
+    try:
+        machine = _first_sound(planner, settings, quick)
+        return machine if machine.ok else _with_one_drive(planner, settings, quick) or machine
+    except BuildError:
+        if other := _with_one_drive(planner, settings, quick):
+            return other
+        raise
+
+
+def _first_sound(planner: Planner, settings: Mapping[str, Any], quick: bool) -> Machine:
+    """With all its accessories, unless it passes its checks only without some."""
+    failed = []
+    for built in equipped(planner, planner.plan(quick)):
+        machine = _checked(built, settings)
+        if not any(f.severity == "fail" and f.code in CRAMPED for f in machine.findings):
+            return machine
+        failed.append(machine)
+    return failed[0]
+
+
+def _with_one_drive(planner: Planner, settings: Mapping[str, Any], quick: bool) -> Machine | None:
+    """With no drive on the second driver, if it has no room for one that it was not named for."""
+    second, options = planner.mechanism.second_driver, planner.options
+    if not second or options.drives[second] == "none" or isinstance(settings["drive"], Mapping):
+        return None
+    planner.options = replace(options, drives={**options.drives, second: "none"})
+    with suppress(BuildError):
+        if (machine := _first_sound(planner, settings, quick)).ok:
+            message = f"There is no room for a second {options.drives[second]}, so {second} has no drive."
+            remedy = "Move the pivots apart, or give drive a table with a smaller one."
+            warning = Finding("drive", "warning", message, second, remedy=remedy)
+            return replace(machine, findings=(warning, *machine.findings))
+    return None
 
 
 def or_machined(make: Callable[..., Machine], settings: Mapping[str, Any]) -> Machine:
@@ -215,7 +273,7 @@ def _checked(built: Stacked, settings: Mapping[str, Any]) -> Machine:
         *_stack_notes(built.stack, pieces),
     )
     return Machine(
-        mechanism, process, findings, settings, tuple(pieces), loads, order.steps, layout.mounting
+        mechanism, process, findings, settings, tuple(pieces), loads, order.steps, layout.mounting, tuple(layout.drawn_springs)
     )
 
 
@@ -227,11 +285,12 @@ def keyword_defaults() -> dict[str, Any]:
 
 def pin_spacing(process: Process, given: Mapping[str, Any]) -> float:
     """The distance between pins that any four-bar built with these keywords has room for."""
-    whole = {k: v for k, v in given.items() if k not in ("links", "joints", "sliders", "drive")}
+    whole = {k: v for k, v in given.items() if k in ("kit", "pin", "width", "clearance", "joint")}
     options = resolve(four_bar(4, 2, 4, 3), process, keyword_defaults() | whole)
     style = style_of(options.kit, options.joints["A"])
     boss = style.hole(False) / 2 + options.margin("crank")
-    drive = DRIVES.get(str(given.get("drive")), DRIVES[options.drive])(options).shaft()
+    usual = "none" if given.get("mount") else options.drives["crank"]
+    drive = DRIVES.get(str(given.get("drive")), DRIVES[usual])(options, "crank").shaft()
     return (
         max(boss, style.radius)
         + max(style.radius, drive.radius, drive.flange[0] / 2)

@@ -7,6 +7,7 @@ from typing import Any, TypeVar
 from ..kinematics import travel
 from ..model import InputError, Mechanism, pins_of, slot_pins, validate
 from .drives.kinds import drives_for
+from .ends import carry_of, drives_of, same_layer_of, standing_of
 from .hardware.fasteners import stocked
 from .hardware.kits import KITS, Kit, usual_kit
 from .joints.guided import SLIDER_STYLES
@@ -41,21 +42,29 @@ def resolve(mechanism: Mechanism, process: Process, given: Mapping[str, Any]) ->
     joints = validate.keys("joints", chosen("joints", {}), points)
     sliding = [joint.link for joint in mechanism.sliders]
     blocks = validate.keys("sliders", chosen("sliders", {}), sliding)
-    drives = drives_for(mechanism)
+    mount, stand, frame = standing_of(given)
+    carry = carry_of(mechanism, chosen("carry", {}))
+    backed = bool(mount) or stand == "flat"
     eccentric = given["eccentric"]
     options = Options(
         kit,
         pin,
         validate.number("clearance", given["clearance"], least=0.1, most=50),
-        validate.choice("drive", chosen("drive", drives[0]), drives),
+        drives_of(mechanism, given["drive"], carry, backed),
         None if eccentric is None else validate.flag("eccentric", eccentric),
-        validate.choice("frame", given["frame"], FRAMES),
+        "auto" if frame else validate.choice("frame", given["frame"], FRAMES),
         {k: _changed(f"link {k}", link, links.get(k, {})) for k in mechanism.links},
         {p: _with_bearing(p, joint, joints.get(p, {}), kit) for p in points},
         {k: _changed(f"slider {k}", slider, blocks.get(k, {})) for k in sliding},
         validate.regions("keep_out", chosen("keep_out", ())),
         frozenset((point, key) for point, own in joints.items() for key in own),
         validate.flag("lettering", given["lettering"]),
+        mount,
+        stand,
+        frame,
+        carry,
+        None if given["stops"] is None else validate.flag("stops", given["stops"]),
+        same_layer_of(mechanism, chosen("same_layer", ())),
     )
     for name in mechanism.links:
         fits = [options.joints[p].fit for p in pins_of(mechanism, name)]
@@ -75,7 +84,7 @@ def build_choices(mechanism: Mechanism) -> dict[str, tuple[str, ...]]:
 
     >>> from mechsynth import four_bar
     >>> build_choices(four_bar(100, 40, 110, 80))["drive"]
-    ('hand-crank', 'd-shaft', 'nema17', 'servo', 'none')
+    ('hand-crank', 'd-shaft', 'nema17', 'servo', 'sg90', 'n20', 'tt', 'none')
     """
     travel(mechanism)  # refuses what is no mechanism, or cannot move
     return {

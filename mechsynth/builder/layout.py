@@ -10,13 +10,16 @@ from itertools import combinations
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
+import shapely
 
+from ..analysis.loads.given import Loads, Spring
 from ..model import Finding, Mechanism
-from ..model.geometry import unit
+from ..model.geometry import Flags, to_xy, unit
 from .geometry.lettering import engrave
 from .geometry.outline import Bar, Outline, truss
-from .geometry.profile import Contour, Disc, Profile, circle
+from .geometry.profile import Contour, Disc, Profile, circle, hull
 from .geometry.sweep import Shape, Sweep
+from .hardware.springs import DrawnSpring
 from .options import Options
 from .part import Attitude, Part, Piece, flat_part
 from .pins import Row, Span, Style
@@ -51,6 +54,7 @@ class Plate:
     notes: list[str] = field(default_factory=list)  # for its drawing
     straight: bool = False  # may not be bent
     resting: bool = False  # may lie right on the frame
+    eye: float = 0.0  # the width of a bought eye that takes its pin, in place of a hole
     passes: "Plate | None" = None  # the guide that this block, and any pin in it, runs through
 
 
@@ -87,7 +91,10 @@ class Anchor(NamedTuple):
 
 @dataclass(eq=False)
 class Body:
-    """Room that nothing but its `friends` may enter; at every height if it has no anchors."""
+    """Room that nothing but its `friends` may enter; at every height if it has no anchors.
+
+    An `open` one reaches from its anchor right out to the front, so nothing may lie over it.
+    """
 
     name: str
     shape: Shape
@@ -95,6 +102,7 @@ class Body:
     friends: set[Plate] = field(default_factory=set)
     plate: Plate | None = None
     spares: set[str] = field(default_factory=set)  # columns that it has been shaped to clear
+    open: bool = False
 
 
 @dataclass(eq=False)
@@ -144,6 +152,10 @@ class Column:
         rows = self.style.rows(spans[::-1] if head_up else spans)
         yield from place(rows, self.link, self.at, head_up, self.joint, self.heading)
 
+    def turn_round(self) -> None:
+        """Put the head of a screw, whose way round was given, at its other end."""
+        self.head_up, self.below, self.above = not self.head_up, self.above, self.below
+
     def _head_up(self, lowest: Seat) -> bool:
         """On the frame the nut goes outside, where its length costs nothing."""
         return bool(lowest.plate.side) if self.head_up is None else self.head_up
@@ -176,6 +188,15 @@ def place(
         yield Piece(part, link, spot, z, heading, attitude, tags, role, hint)
 
 
+def lay(
+    rows: Iterable[Row], link: str, at: complex, heading: complex, z: float, joint: str
+) -> Iterator[Piece]:
+    """Rows as pieces that lie on their sides, with their heights measured along `heading`."""
+    for part, along, role, turned, hint, _ in rows:
+        way, tags = -heading if turned else heading, frozenset([joint])
+        yield Piece(part, link, at + along * heading, z, way, "lying", tags, role, hint)
+
+
 @dataclass(frozen=True, eq=False)
 class Toothed:
     """A gear, or a rack with an infinite `count`. Its load is the one that leads link `led`."""
@@ -187,11 +208,19 @@ class Toothed:
     width: float  # of the face that bears
 
 
+class Closing(NamedTuple):
+    """A last step of assembly, for the pieces that have `tag` among their joints."""
+
+    tag: str
+    title: str
+    text: str
+
+
 class Layout:
     """Everything in one way of building a mechanism."""
 
-    def __init__(self, mechanism: Mechanism, options: Options, sweep: Sweep) -> None:
-        self.mechanism, self.options, self.sweep = mechanism, options, sweep
+    def __init__(self, mechanism: Mechanism, options: Options, sweep: Sweep, loads: Loads | None = None) -> None:
+        self.mechanism, self.options, self.sweep, self.loads = mechanism, options, sweep, loads
         self.kit, self.process = options.kit, options.process
         self.gap = self.kit.gap  # along z, between parts that pass each other
         self.frame_thickness = options.links[mechanism.ground].thickness
@@ -200,6 +229,7 @@ class Layout:
         self.hubs: dict[str, list[Plate]] = {}  # of each link: the wheels on its pivot
         self.styles: dict[str, Style] = {}  # of the pin at each point
         self.taken: set[str] = set()  # points that are no pins, but that a joint has a use for
+        self.claimed: set[str] = set()  # sliding links that a drive has made, with their guides
         self.beyond: set[str] = set()  # the links in front of the frame's front plate
         self.feet: list[Plate] = []
         self.columns: list[Column] = []
@@ -214,6 +244,13 @@ class Layout:
         self.rollers: dict[Column, str] = {}  # each pin, with the link that its roller leads
         self.outboard: set[Plate] = set()  # the plates in front of the frame's front plate
         self.behind: list[Disc] = []  # room that the drive takes behind the frame
+        self.swept_behind: list[Disc] = []  # and that which a hand crank sweeps, further back
+        # Those that are built, as the stock articles pull: by their number in the loads, or by name.
+        self.springs: dict[int | str, Spring] = {}
+        self.fixings: dict[Column, float] = {}  # the screws of attached solids, with their grips
+        self.drawn_springs: list[DrawnSpring] = []
+        self.closings: list[Closing] = []
+        self.bounds = _bounds(options)
         self.extras: list[Callable[[Heights, Sequence[Piece]], Iterable[Piece]]] = []
         self.checks: list[Callable[[Sequence[Piece]], Iterable[Finding]]] = []
         self.notes: list[Finding] = []
@@ -278,19 +315,26 @@ class Layout:
         head_up: bool | None = None,
     ) -> Column:
         head_up = self.heads.get(joint) if head_up is None else head_up
+        if head_up is None and self.options.mount and any(seat.plate.side for seat in seats):
+            head_up = False  # a head needs a shallower pocket than a nut
         ends = [style.head, style.tail][:: -1 if head_up else 1]
         if head_up is None and any(seat.plate.side for seat in seats):
             ends = [style.head] * 2
         below, above = (end + self.process.play * any(not s.fixed for s in seats) for end in ends)
         self.columns.append(Column(name, joint, link, at, style, seats, below, above, head_up))
-        for seat in seats:
-            seat.plate.joints.add(joint)
-        for a, b in combinations(seats, 2):
+        self.join(self.columns[-1])
+        return self.columns[-1]
+
+    def join(self, column: Column) -> None:
+        """Keep the plates on a column as far apart as its style needs."""
+        style = column.style
+        for seat in column.seats:
+            seat.plate.joints.add(column.joint)
+        for a, b in combinations(column.seats, 2):
             pair = frozenset([a.plate, b.plate])
             if (known := self.gaps.get(pair, 0.0)) is not None:
                 gap = style.frame_gap if a.plate.side or b.plate.side else style.gap
                 self.gaps[pair] = max(known, gap + a.pad + b.pad)
-        return self.columns[-1]
 
     def has_room(self, link: str, at: complex, radius: float) -> bool:
         """Whether a screw of `link` can stand here, beside the pins that pass through that link."""
@@ -315,6 +359,20 @@ class Layout:
         if most is not None:
             self.rules.append((high, low, -most))
 
+    def level(self, first: Plate, other: Plate) -> None:
+        """Keep the middles of two plates at one height. They may touch."""
+        rise = (first.thickness - other.thickness) / 2
+        self.rule(first, other, rise, rise)
+        self.gaps[frozenset([first, other])] = None
+
+    def within(self, places: Any, radius: float) -> Flags:
+        """Whether the frame may have a boss of that radius at each place."""
+        places = np.asarray(places, complex)
+        if self.bounds is None:
+            return np.ones(places.shape, bool)
+        inner = self.bounds.buffer(-radius + 1e-6)
+        return np.asarray(shapely.contains_xy(inner, places.real, places.imag))
+
     def corner(self) -> float:
         """The radius of inside corners."""
         return max(2.0, inside_radius(self.process))
@@ -328,6 +386,10 @@ class Layout:
 
     def shape(self, plate: Plate) -> Shape:
         return Shape(plate.link, plate.footprint or self.outline(plate).profile)
+
+    def drafted(self, plate: Plate) -> Shape:
+        """Its shape so far, without settling its outline."""
+        return Shape(plate.link, plate.footprint or Profile(hull(plate.bosses)))
 
     def cut(self, plate: Plate, z: float) -> Iterable[Piece]:
         """The pieces of a plate at its height."""
@@ -357,3 +419,10 @@ class Layout:
         marks = engrave(plate.name, own, bars) if self.options.lettering else ()
         part = flat_part(plate.name, own, plate.thickness, self.process, marks, plate.notes)
         return Piece(part, plate.link, origin, z, heading, joints=frozenset(plate.joints))
+
+
+def _bounds(options: Options) -> Any:
+    """The area that the frame must stay in, if there is one."""
+    areas = [shapely.Polygon(to_xy(options.mount))] if options.mount else []
+    areas += [options.outline.polygon] if options.outline else []
+    return shapely.intersection_all(areas) if areas else None

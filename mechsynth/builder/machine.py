@@ -6,11 +6,12 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 from ..analysis.loads.given import Loads, Mass
-from ..kinematics import simulate
+from ..kinematics import links_of, simulate
 from ..model import Finding, Mechanism, validate
 from ..model.pictured import Pictured
 from .assembling.steps import Step
 from .checks.masses import link_masses
+from .hardware.springs import DrawnSpring
 from .part import Part, Piece
 from .process import Process
 from .standing.mounting import Mounting
@@ -36,6 +37,7 @@ class Machine(Pictured):
     _loads: Loads | None = field(default=None, repr=False)
     _steps: tuple[Step, ...] = field(default=(), repr=False)
     _mounting: Mounting | None = field(default=None, repr=False)
+    _springs: tuple[DrawnSpring, ...] = field(default=(), repr=False)
 
     @property
     def ok(self) -> bool:
@@ -64,17 +66,25 @@ class Machine(Pictured):
         part = distinct_parts(self)[validate.choice("The part", name, self.parts)]
         return cq.Workplane(obj=on_bed(part).copy())
 
-    def assembly(self, drive: float = 0.0) -> "cq.Assembly":
+    def assembly(self, drive: float = 0.0, second_drive: float | None = None) -> "cq.Assembly":
         """The whole machine, with one sub-assembly for each link.
 
         drive: the driver's displacement from the reference pose, in degrees or mm.
+        second_drive: that of a second driver, if there is one. It is 0 by default.
         """
         from .solids.shapes import assembly
 
         mechanism = self.mechanism
-        motion = simulate(mechanism, [validate.number("drive", drive)])
+        motion = simulate(mechanism, [validate.number("drive", drive)], second_drive)
         poses = {link: motion.pose(link)[0].round(10).tolist() for link in mechanism.links}
-        return assembly(mechanism.name, self._pieces, poses, mechanism.ground)
+        pieces = self._pieces
+        if drive or second_drive:
+            pieces = tuple(piece for piece in pieces if piece.role != "spring")
+            for spring in self._springs:
+                near, links = spring.near[0], links_of(motion)
+                far = (links.path(*spring.far) - links.path(near, 0j)) / links.turn(near)
+                pieces += tuple(spring.pieces(complex(far[0])))
+        return assembly(mechanism.name, pieces, poses, mechanism.ground)
 
 
 def pieces_of(machine: Machine) -> tuple[Piece, ...]:

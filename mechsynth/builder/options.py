@@ -3,7 +3,8 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from ..model import Length
+from ..model import Length, Place
+from .geometry.profile import Profile
 from .hardware.kits import Kit
 from .process import Process
 
@@ -34,13 +35,26 @@ class SliderOptions:
 
 
 @dataclass(frozen=True)
+class CarryOptions:
+    kind: str
+    at: Place | None = None
+    angle: float | None = None
+    length: Length | None = None
+    diameter: Length | None = None
+    thickness: Length | None = None
+
+
+@dataclass(frozen=True)
 class Options:
-    """`named` holds the joint settings, as (point, key), that were given for that joint alone."""
+    """`named` holds the joint settings, as (point, key), that were given for that joint alone.
+
+    `drives` has the driver first. `outline` is the frame's, if the user gave one.
+    """
 
     kit: Kit
     pin: float
     clearance: float
-    drive: str
+    drives: Mapping[str, str]
     eccentric: bool | None
     frame: str
     links: Mapping[str, LinkOptions]
@@ -49,10 +63,21 @@ class Options:
     keep_out: tuple[tuple[tuple[float, float], ...], ...]
     named: frozenset[tuple[str, str]]
     lettering: bool
+    mount: tuple[complex, ...]
+    stand: str | None
+    outline: Profile | None
+    carry: Mapping[str, CarryOptions]
+    stops: bool | None
+    same_layer: tuple[tuple[str, ...], ...]
 
     @property
     def process(self) -> Process:
         return self.kit.process
+
+    @property
+    def backed(self) -> bool:
+        """Whether the frame's back faces a wall or a table, so that no hand can reach it."""
+        return bool(self.mount) or self.stand == "flat"
 
     def width(self, link: str) -> float:
         return self.links[link].width or 3 * self.pin

@@ -6,14 +6,17 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
+import numpy as np
+
 from ..kinematics import resized
-from ..model import BuildError, Mechanism, MechsynthError
+from ..model import BuildError, Mechanism, MechsynthError, validate
 from .machine import Machine
 
 # A change in the user's words, and the build with that change.
 Trial = tuple[str, Callable[[], Machine]]
 
 ENLARGEMENTS = (1.25, 1.6, 2.0, 3.0)  # the factors tried, least first
+MARGINS = (15, 25, 40, 70, 120, 250)  # mm of a larger mount round the frame's points
 MOST_LINKS = 12  # with more, the trials would take longer than the user's own guess
 
 
@@ -50,15 +53,25 @@ def other_settings(
     changes: list[dict[str, Any]] = [{"pin": pin} for pin in (4, 3) if pin < settings["pin"]]
     if mechanism.sliders:
         changes += [{"slider": style} for style in ("slot", "rail") if style != settings["slider"]]
+    changes[:0] = [{"mount": corners} for corners in _larger_mounts(mechanism, settings["mount"])]
     for change in changes if len(mechanism.links) <= MOST_LINKS else ():
         yield f"with {spelt(change)}", partial(make, mechanism, **{**settings, **change})
+
+
+def _larger_mounts(mechanism: Mechanism, mount: Any) -> Iterator[list[list[int]]]:
+    """Rectangles round the mount, which leave the frame's points ever more room."""
+    pivots = np.array([mechanism.points[p] for p in mechanism.links[mechanism.ground]] or [(0, 0)])
+    for margin in MARGINS if mount is not None else ():
+        corners = np.vstack([validate.region("mount", mount), pivots - margin, pivots + margin])
+        yield np.array([np.floor(corners.min(0)), np.ceil(corners.max(0))], int).tolist()
 
 
 def enlargements(
     make: Callable[..., Machine], mechanism: Mechanism, settings: Mapping[str, Any]
 ) -> Iterator[Trial]:
     """The same shape at larger sizes, unless the settings tie it to its surroundings."""
-    if settings["keep_out"] or settings["attach"] or len(mechanism.links) > MOST_LINKS:
+    tied = any(settings[key] for key in ("keep_out", "attach", "mount"))
+    if tied or not isinstance(settings["frame"], str) or len(mechanism.links) > MOST_LINKS:
         return
     for factor in ENLARGEMENTS:
         larger = resized(mechanism.to_dict(), factor)

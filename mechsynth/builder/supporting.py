@@ -1,17 +1,18 @@
-"""Stacking a mechanism; and again, if a pin is too weak or a screw is out of reach."""
+"""Stacking a mechanism with its accessories; and again, if a pin is too weak or a screw is out of reach."""
 
 import math
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import replace
-from functools import cached_property
+from functools import cache, cached_property
 from types import UnionType
 
 import numpy as np
 
 from ..analysis.loads.forces import Forces, forces_throughout
 from ..analysis.loads.given import GRAVITY, Loads, Mass
-from ..model import Finding, MechsynthError
+from ..model import BuildError, Finding, MechsynthError
+from .accessories.kinds import accessories_of
 from .assembling.steps import Assembling, assembly_steps
 from .checks.masses import link_masses
 from .checks.strength import HAND, hand_findings, strength_findings
@@ -22,7 +23,7 @@ from .pins import Printed, Screwed, Sleeved
 from .stacking.planning import Planner
 from .stacking.schedule import TOP
 from .stacking.stack import Stack
-from .standing.frame import add_frame
+from .standing.frame import framed
 
 MOST_ROUNDS = 3  # of a change: each moves the layers, which can make more of it needed
 THICKEST = 10  # mm: a pin grows no further, or its head would be as wide as a link
@@ -46,18 +47,22 @@ class Stacked:
         pieces += self._hardware
         for extra in layout.extras:
             pieces += list(extra(z, pieces))
-        return [*add_frame(layout, z, float(self.stack.heights[TOP]), pieces), *pieces]
+        return framed(layout, z, float(self.stack.heights[TOP]), pieces)
 
     @cached_property
     def loads(self) -> Loads | None:
-        """Those that were given, with the masses of the parts."""
+        """Those that were given, with the masses of the parts, and the springs as they are built."""
         given = self.given
-        return given and replace(given, masses=(*given.masses, *link_masses(self.pieces)))
+        if given is None:
+            return None
+        springs = dict(enumerate(given.springs, 1)) | self.layout.springs
+        masses = (*given.masses, *link_masses(self.pieces))
+        return replace(given, masses=masses, springs=tuple(springs.values()))
 
     @cached_property
     def strength(self) -> list[Finding]:
         if self.loads is None:
-            return list(hand_findings(self.layout, self.z, self._masses))
+            return list(hand_findings(self.layout, self.z, self.masses))
         return list(strength_findings(self.layout, self.z, self._forces, self.loads.safety_factor))
 
     @cached_property
@@ -65,7 +70,7 @@ class Stacked:
         """With no loads, each pin is pushed by a hand, and carries the links that it joins."""
         pins = self.layout.mechanism.pins
         if self.loads is None:
-            weights = {own.link: GRAVITY * own.mass for own in self._masses}
+            weights = {own.link: GRAVITY * own.mass for own in self.masses}
             weights[self.layout.mechanism.ground] = 0.0
             forces = {point: HAND + sum(weights[link] for link in pins[point]) for point in pins}
         else:
@@ -75,7 +80,7 @@ class Stacked:
 
     @cached_property
     def assembling(self) -> Assembling:
-        return assembly_steps(self.layout.mechanism, self.pieces, self.layout.sweep)
+        return assembly_steps(self.layout.mechanism, self.pieces, self.layout.sweep, self.layout.closings)
 
     @cached_property
     def weak(self) -> dict[str, float]:
@@ -95,7 +100,7 @@ class Stacked:
         return sum(factor**4 - 1 for factor in self.weak.values())
 
     @cached_property
-    def _masses(self) -> list[Mass]:
+    def masses(self) -> list[Mass]:
         return list(link_masses(self.pieces, "acrylic"))
 
     @cached_property
@@ -104,9 +109,31 @@ class Stacked:
         return forces_throughout(self.layout.mechanism, self.loads)
 
 
-def supported(planner: Planner, loads: Loads | None, quick: bool) -> Stacked:
-    """The first stack; or one with thicker or straddled pins, if that is much sounder."""
-    best = _reachable(planner, Stacked(planner.plan(quick), loads))
+def equipped(planner: Planner, bare: Stack) -> Iterator[Stacked]:
+    """The stack with its accessories; then, in case that fails a check, with ever fewer of them."""
+
+    @cache
+    def masses() -> list[Mass]:
+        return Stacked(planner.again(bare, bare.layout.options, {}), None).masses
+
+    every = accessories_of(bare.layout, planner.attached, masses)
+    spare = list(dict.fromkeys(type(one) for one in every if not one.required))
+    for without in [[], *([kind] for kind in spare), *[spare] * (len(spare) > 1)]:
+        wanted = [one for one in every if one.required or type(one) not in without]
+        try:
+            stack, left = planner.equipped(bare, wanted)
+            built = _supported(planner, stack)
+        except BuildError:
+            if without == spare:
+                raise
+            continue
+        built.layout.notes += [one.lacking() for one in every if one in left or one not in wanted]
+        yield built
+
+
+def _supported(planner: Planner, stack: Stack) -> Stacked:
+    """That stack; or one with thicker or straddled pins, if that is much sounder."""
+    best = _reachable(planner, Stacked(stack, planner.loads))
     for change, rounds in ((_thicker, MOST_ROUNDS), (_straddled, 1), (_larger_screws, 1)):
         trial: Stacked | None = best
         for _ in range(rounds):

@@ -8,7 +8,7 @@ from itertools import chain
 from typing import Any, NamedTuple
 
 from ..builder import Machine, Process
-from ..builder.building import assemble, keyword_defaults, or_machined
+from ..builder.building import CRAMPED, assemble, keyword_defaults, or_machined
 from ..builder.remedies import (
     ENLARGEMENTS,
     Trial,
@@ -20,9 +20,6 @@ from ..builder.remedies import (
 )
 from ..model import BuildError, Finding, Mechanism, MechsynthError
 from ..synthesis import Candidate, Synthesis
-
-# The checks that more room can mend.
-CRAMPED = ("clearance", "wall", "feature", "inside-radius", "assembly")
 
 
 @dataclass(frozen=True)

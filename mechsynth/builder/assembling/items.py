@@ -63,11 +63,14 @@ def items_of(pieces: Sequence[Piece]) -> tuple[list[Unit], list[Fastener]]:
     units = _units(rest)
     for fastener in fasteners:
         fastener.holds = [u for u in units if any(_passes(fastener.shank, p) for p in u.pieces)]
-    # What lies clamped in a window is held by the screws of that plate.
+    # A plate on edge names its screws. What lies clamped in a window is held by those of that plate.
+    screws = {fastener.joint for fastener in fasteners}
     for unit in (u for u in units if all(p.attitude == "lying" for p in u.pieces)):
         for fastener in fasteners:
             plates = [piece for held in fastener.holds for piece in held.pieces]
-            if any(_touch(a, b) for a in unit.pieces for b in plates if a.link == b.link):
+            named = {joint for piece in unit.pieces for joint in piece.joints} & screws
+            touches = any(_touch(a, b) for a in unit.pieces for b in plates if a.link == b.link)
+            if fastener.joint in named if named and unit.pieces[0].part.made else touches:
                 fastener.holds.append(unit)
     return units, fasteners
 

@@ -13,6 +13,7 @@ from typing import NamedTuple
 
 from ...model import Finding, Mechanism
 from ..geometry.sweep import Sweep
+from ..layout import Closing
 from ..part import Piece
 from .access import Access
 from .items import Fastener, Item, Unit, items_of
@@ -59,8 +60,10 @@ class _StuckError(Exception):
         self.group = group
 
 
-def assembly_steps(mechanism: Mechanism, pieces: Sequence[Piece], sweep: Sweep) -> Assembling:
-    units, fasteners = items_of(pieces)
+def assembly_steps(mechanism: Mechanism, pieces: Sequence[Piece], sweep: Sweep, closings: Sequence[Closing] = ()) -> Assembling:
+    """What goes on last, from outside, has `closings` of its own and is left out of the search."""
+    last = {closing: [p for p in pieces if closing.tag in p.joints] for closing in closings}
+    units, fasteners = items_of([p for p in pieces if all(p not in own for own in last.values())])
     # What is furthest to the front comes off first, so the machine grows from its frame.
     fasteners.sort(key=lambda f: -max(p.high for u in f.holds for p in u.pieces or [f.shank]))
     items: list[Item] = [*units, *fasteners]
@@ -72,6 +75,9 @@ def assembly_steps(mechanism: Mechanism, pieces: Sequence[Piece], sweep: Sweep) 
         heads = {f.joint: not f.head_up for f in left if access.open_behind(f, stuck.group)}
         return Assembling((), _no_order(access, stuck.group), heads)
     steps = tuple(_worded(mechanism, access, fittings, items))
+    for (_, title, text), added in last.items():
+        present = (*(steps[-1].present if steps else ()), *added)
+        steps += (Step(title, text, tuple(added), present, 0.0),)
     message = f"It goes together in {len(steps)} steps, with a way in for every part and tool."
     return Assembling(steps, Finding("assembly", "pass", message, value=len(steps)), {})
 

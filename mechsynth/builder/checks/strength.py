@@ -177,6 +177,7 @@ def _column(layout: Layout, column: Column, z: Heights, loaded: Forces) -> Itera
         loads = dict(loaded.pins.get(column.joint, {}))
     for link, force in loads.items():
         running = [seat for seat in column.seats if seat.plate.link == link and not seat.fixed]
+        running = [seat for seat in running if link != column.link or not seat.plate.make]
         if running:
             yield from _pin(layout, column, running, z, np.hypot(*force.T))
 

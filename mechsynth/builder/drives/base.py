@@ -1,35 +1,61 @@
 """What the builder may ask of a drive, and what the drives share."""
 
 from collections.abc import Sequence
-from typing import ClassVar
+from typing import ClassVar, NamedTuple
 
-from ...kinematics import Axis, Linear, Rotary, driver_of
+import numpy as np
+
+from ...kinematics import Axis, Cylinder, Linear, Rotary, driver_of
 from ...model import Mechanism, pins_of, points_of, spots
 from ...model.geometry import unit
 from ..geometry.profile import Profile, circle
 from ..geometry.sweep import Shape
 from ..hardware import fasteners as hw
 from ..layout import Anchor, Body, Column, Layout, Plate, Seat
-from ..options import Options
+from ..options import JointOptions, Options
 from ..part import Part, Piece
 from ..shafts import Shaft, Use, shaft_of
 
 
+HAND_FORCE = 50.0  # N: what most adults can keep up with one hand
+HEADINGS = 24  # in which a motor is tried, to keep it on the mount
+
+
+class Rating(NamedTuple):
+    """The `effort` that can be counted on, in N mm or N, and the `source` that gives it."""
+
+    effort: float
+    source: str
+
+
 class Drive:
-    """The parts that move the driver. This one adds none, but for the shaft of an eccentric.
+    """The parts that move a driver, its `link`. This one adds none, but for the shaft of an eccentric.
 
     One with a `long` shaft takes the longer of the two that are sold.
     """
 
-    suits: ClassVar[tuple[type[Axis], ...]] = (Rotary, Linear)  # the drivers that it can move
+    suits: ClassVar[tuple[type[Axis], ...]] = (Rotary, Linear, Cylinder)  # the drivers that it can move
     has_shaft: ClassVar[bool] = False  # whether its own shaft takes the place of the pivot's pin
     needs_plate: ClassVar[bool] = False  # whether a driver that is a bare block needs one for it
     takes_eccentric: ClassVar[bool] = True
     use: ClassVar[Use] = "bare"
     long_shafts: ClassVar[tuple[bool, ...]] = (False,)  # the values of `long` that are worth trying
 
-    def __init__(self, options: Options, long: bool = False) -> None:
-        self.options, self.kit, self.long = options, options.kit, long
+    def __init__(self, options: Options, link: str, long: bool = False) -> None:
+        self.options, self.kit, self.link, self.long = options, options.kit, link, long
+
+    @classmethod
+    def can_move(cls, axis: Axis) -> bool:
+        return type(axis) in cls.suits
+
+    def rating(self, layout: Layout) -> Rating | None:
+        """That of a hand, at the far end of the driver. None if the user brings the motor."""
+        axis = driver_of(layout.mechanism, self.link)
+        arm = max(map(abs, arms_of(layout.mechanism, self.link)), default=0.0) if axis.lap else 1.0
+        return Rating(HAND_FORCE * arm, "a hand") if arm else None
+
+    def claim(self, layout: Layout, joints: dict[str, JointOptions]) -> None:
+        """Make the links that it takes the place of, and suit their `joints` to it."""
 
     def shaft(self, running: bool = False) -> Shaft:
         """What stands at the crank's pivot. Links other than the crank may be `running` on it."""
@@ -40,8 +66,8 @@ class Drive:
 
     def add_shaft(self, layout: Layout, fixed: Sequence[Plate], running: Sequence[Plate]) -> Column:
         """Put the shaft at the pivot. It turns the `fixed` plates; `running` ones turn on it."""
-        style, axis = self.shaft(bool(running)), driver_of(layout.mechanism)
-        heading = crank_heading(layout.mechanism)
+        style, axis = self.shaft(bool(running)), driver_of(layout.mechanism, self.link)
+        heading = crank_heading(layout.mechanism, self.link)
         foot = layout.foot("back")
         seats = [Seat(plate, True) for plate in fixed]
         seats += [layout.seat(plate, axis.at, style, False) for plate in running]
@@ -81,15 +107,15 @@ class ShaftDrive(Drive):
     suits, has_shaft = (Rotary,), True
 
 
-def crank_heading(mechanism: Mechanism) -> complex:
+def crank_heading(mechanism: Mechanism, link: str | None = None) -> complex:
     """The direction of the driver's first point from its pivot."""
-    arms = arms_of(mechanism)
+    arms = arms_of(mechanism, link)
     return complex(unit(arms[0])) if arms and arms[0] else 1 + 0j
 
 
-def arms_of(mechanism: Mechanism) -> list[complex]:
+def arms_of(mechanism: Mechanism, link: str | None = None) -> list[complex]:
     """From the driver's pivot to each of its other points."""
-    axis = driver_of(mechanism)
+    axis = driver_of(mechanism, link)
     points = [point for point in points_of(mechanism, axis.link) if point != axis.point]
     return [spots(mechanism)[point] - axis.at for point in points]
 
@@ -103,11 +129,18 @@ def keep_room(
     layout.bodies.append(Body(name, shape, [anchor], spares={drive.name}))
 
 
-def away(layout: Layout, column: Column) -> complex:
-    """The direction from the drive in which the frame's other pivots are not."""
+def away(layout: Layout, column: Column, reach: float, half_width: float) -> complex:
+    """The direction from the drive in which the frame's other pivots are not.
+
+    It is turned as little as keeps a motor of that size within the frame's bounds.
+    """
     mechanism = layout.mechanism
     others = [spots(mechanism)[p] - column.at for p in pins_of(mechanism, mechanism.ground)]
-    return complex(-unit(sum(others))) or -1 + 0j
+    turns = sorted(np.linspace(-np.pi, np.pi, HEADINGS, endpoint=False), key=abs)
+    headings = (complex(-unit(sum(others))) or -1 + 0j) * np.exp(1j * np.array(turns))
+    tips = [column.at + complex(reach, side * half_width) * headings for side in (1, -1)]
+    inside = np.all([layout.within(tip, layout.options.pin) for tip in tips], axis=0)
+    return complex(headings[inside.argmax()])
 
 
 def rotor(name: str, *layers: tuple[Profile, float]) -> Part:

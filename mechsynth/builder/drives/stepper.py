@@ -12,9 +12,10 @@ from ..part import Part, Piece, flat_part
 from ..pins import Row, Span, Stud
 from ..shafts import DShaft, Hub, Shaft
 from ..standards import COLLARS, NEMA17
-from .base import ShaftDrive, away, keep_room, rotor
+from .base import Rating, ShaftDrive, away, keep_room, rotor
 
 OVER_PILOT = 0.3  # mm between the motor's pilot and what turns above it
+RUNNING = 0.5  # of the holding torque: what it gives at a modest speed without losing steps
 SET_SCREW = 10.0  # mm from the frame to a coupling's flange, for a key to reach its set screws
 
 
@@ -80,9 +81,12 @@ class StepperDrive(ShaftDrive):
             return MotorHub(self.kit, running)
         return MotorShaft(self.kit, self.long)
 
+    def rating(self, layout: Layout) -> Rating:
+        return Rating(RUNNING * NEMA17.torque, "a NEMA 17 motor")
+
     def mount(self, layout: Layout, column: Column, shaft: Shaft) -> None:
         foot, at, size = column.seats[-1].plate, column.at, NEMA17
-        ground, heading = layout.mechanism.ground, away(layout, column)
+        ground, heading = layout.mechanism.ground, away(layout, column, size.side / 2, size.side / 2)
         stud = Stud(layout.kit, size.screw, 4.5)
         corners = [size.hole_pitch / 2 * (1 + 1j) * 1j**k for k in range(4)]
         layout.drill(foot, at, size.pilot_diameter + 0.5)

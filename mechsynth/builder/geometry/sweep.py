@@ -8,7 +8,7 @@ import shapely
 
 from ...kinematics import links_of, simulate
 from ...model import BuildError, Mechanism, points_of, spots
-from ...model.geometry import Flags, Points, Reals, from_xy, to_xy
+from ...model.geometry import Flags, Points, Reals, from_xy, to_xy, unit
 from .profile import Profile
 
 MOST_SAMPLES = 200_000  # more would take minutes, and mean that the units are wrong
@@ -68,6 +68,11 @@ class Sweep:
             drive = np.interp(even, way, drive)
             second = None if second is None else np.interp(even, way, second)
         self.drive = np.where(np.abs(motion.drive) < 1e-9, 0.0, motion.drive)
+        # Each driver's drive at every sample, and the ends of its travel.
+        self.drives = {mechanism.driver: self.drive}
+        if mechanism.second_driver and second is not None:
+            self.drives[mechanism.second_driver] = second
+        self.ends = {k: (float(own.min()), float(own.max())) for k, own in self.drives.items()}
         self._turn = {link: links_of(motion).turn(link) for link in mechanism.links}
         self._shift = {link: links_of(motion).path(link, 0j) for link in mechanism.links}
         self._boxes: dict[Shape, Reals] = {}
@@ -84,6 +89,15 @@ class Sweep:
         turn, shift = self.relative(link, frame)
         return np.asarray(turn * at + shift)
 
+    def tether(self, start: tuple[str, complex], end: tuple[str, complex]) -> str:
+        """The name of a made-up link that stays on `start` and points at `end`, as a spring does."""
+        name = f"from {start} to {end}"
+        if name not in self._turn:
+            a, b = (self.trace(*own, self.ground) for own in (start, end))
+            self._turn[name] = unit((b - a) / (end[1] - start[1]))
+            self._shift[name] = a - self._turn[name] * start[1]
+        return name
+
     def clash(self, a: Shape, b: Shape) -> Gap | None:
         """A drive at which two shapes are closer than the clearance, if there is one."""
         if (a, b) not in self._clashes:
@@ -96,7 +110,7 @@ class Sweep:
 
         A round shape counts as solid, and its distance is negative where it cuts in.
         """
-        box_a, box_b = self._box(a), self._box(b)
+        box_a, box_b = self.box(a), self.box(b)
         if np.any(np.maximum(box_a[0] - box_b[1], box_b[0] - box_a[1]) > horizon):
             return None
         if _is_disc(a.profile) or (a.profile.area < b.profile.area and not _is_disc(b.profile)):
@@ -110,7 +124,7 @@ class Sweep:
 
     def covers(self, shape: Shape, points: Points, radius: float) -> Flags:
         """Which fixed points the shape ever comes within `radius` of, erring towards yes."""
-        low, high = self._box(shape) + np.array([[-radius], [radius]])
+        low, high = self.box(shape) + np.array([[-radius], [radius]])
         hit = np.all((to_xy(points) > low) & (to_xy(points) < high), axis=1)
         stride, slack = (len(self.drive), 0.0) if shape.link == self.ground else (8, 2.0)
         grown = shapely.Polygon(shape.profile.polygon.exterior).buffer(
@@ -138,7 +152,7 @@ class Sweep:
         copies = self._copies(shape, frame, samples)
         return shapely.union_all(copies).buffer(3 * self.clearance + 0.1).simplify(0.1)
 
-    def _box(self, shape: Shape) -> Reals:
+    def box(self, shape: Shape) -> Reals:
         """Lower and upper corner of all the room that a shape sweeps."""
         if shape not in self._boxes:
             turn, shift = self._turn[shape.link], self._shift[shape.link]

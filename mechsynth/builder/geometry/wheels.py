@@ -13,7 +13,9 @@ from ...model.geometry import Points, unit
 from .boolean import combine, fillet, single
 from .profile import Contour, Edge, Profile, circle, hull, polygon, rectangle
 
-FEWEST_TEETH = 17  # with fewer, a mate's tips cut into the flanks
+FEWEST_TEETH = 10  # with fewer, the teeth come to a point or no longer overlap in mesh
+UNDERCUT = 17  # teeth: with fewer, a mate's tips would cut into flanks that are not shifted
+LEAST_TIP = 0.2  # modules: the width of a tooth at its tip
 HORN = 3.0  # mm of Geneva wheel left between a slot and a locking arc
 HORN_GAP = 0.1  # mm between those horns and the relief of the locking disc
 
@@ -36,21 +38,54 @@ def _rounded(before: Edge, to: complex) -> Edge:
     return Edge(before.end, to, math.tan(cmath.phase((to - before.end) / before.heading(1)) / 2))
 
 
-def gear(teeth: int, module: float, backlash: float) -> Contour:
-    """Involute teeth with fully rounded roots, one tooth centred on +x."""
+def profile_shift(teeth: int, mate: float) -> float:
+    """In modules. The smaller wheel gains what the larger loses, which keeps their distance.
+
+    A rack has infinitely many teeth. Two small wheels share out what they lack.
+    """
+    small, large = sorted((teeth, mate))
+    shift = max(0.0, min(UNDERCUT - small, (large - small) / 2)) / UNDERCUT
+    return shift if teeth <= mate else -shift
+
+
+def tip_radius(teeth: int, mate: float, module: float, backlash: float) -> float:
+    """A full addendum; or less, if the tip would dig into the mate's flank or come to a point."""
+    shift, pitch = profile_shift(teeth, mate), teeth * module / 2
+    base = pitch * math.cos(PRESSURE_ANGLE)
+    tip = pitch + (1 + shift) * module
+    if teeth + mate < 2 * UNDERCUT:
+        tip = min(tip, math.hypot(base, (teeth + mate) * module / 2 * math.sin(PRESSURE_ANGLE)))
+    half = _half_tooth(teeth, module, backlash, shift)
+    while shift > 0 and tip > pitch + module / 2:
+        roll = math.sqrt((tip / base) ** 2 - 1)
+        if 2 * tip * (half - roll + math.atan(roll)) >= LEAST_TIP * module:
+            break
+        tip -= module / 50
+    return tip
+
+
+def _half_tooth(teeth: int, module: float, backlash: float, shift: float) -> float:
+    """The angle from the middle of a tooth to its flank, on the base circle."""
+    thick = math.pi * module - backlash + 4 * shift * module * math.tan(PRESSURE_ANGLE)
+    return thick / (2 * teeth * module) + math.tan(PRESSURE_ANGLE) - PRESSURE_ANGLE
+
+
+def gear(teeth: int, module: float, backlash: float, mate: float = math.inf) -> Contour:
+    """Involute teeth with fully rounded roots, one centred on +x, to mesh with `mate` teeth."""
     pitch = teeth * module / 2
     base = pitch * math.cos(PRESSURE_ANGLE)
-    half = (math.pi * module - backlash) / (4 * pitch) + math.tan(PRESSURE_ANGLE) - PRESSURE_ANGLE
+    shift, tip = profile_shift(teeth, mate), tip_radius(teeth, mate, module, backlash)
+    half, root = _half_tooth(teeth, module, backlash, shift), pitch + (shift - 1) * module
     # The roll angle runs evenly along an involute, and its arcs then share the error.
-    low, high = (math.sqrt(max((r / base) ** 2 - 1, 0)) for r in (pitch - module, pitch + module))
+    low, high = (math.sqrt(max((r / base) ** 2 - 1, 0)) for r in (root, tip))
     roll = np.linspace(low, high, 7)
     flank = [complex(z) for z in base * (1 - 1j * roll) * np.exp(1j * (roll - half))]
     rising = [through(*flank[k : k + 3]) for k in (0, 2, 4)]
-    if base > pitch - module + 1e-3:
-        rising.insert(0, Edge(flank[0] - rising[0].heading(0) * (base - pitch + module), flank[0]))
+    if base > root + 1e-3:
+        rising.insert(0, Edge(flank[0] - rising[0].heading(0) * (base - root), flank[0]))
     falling = [Edge(e.end.conjugate(), e.start.conjugate(), e.bulge) for e in rising[::-1]]
     turn = cmath.rect(1, math.tau / teeth)
-    tooth = [*rising, through(flank[-1], pitch + module, flank[-1].conjugate()), *falling]
+    tooth = [*rising, through(flank[-1], tip, flank[-1].conjugate()), *falling]
     tooth.append(_rounded(falling[-1], rising[0].start * turn))
     return Contour.of(
         Edge(e.start * turn**k, e.end * turn**k, e.bulge) for k in range(teeth) for e in tooth

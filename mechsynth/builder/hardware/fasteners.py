@@ -7,6 +7,7 @@ import math
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from functools import cache
+from itertools import pairwise
 from typing import Any
 
 from ...model import MILLIMETRES, InputError
@@ -25,14 +26,15 @@ WASHERS = std.WASHERS | std.INCH_WASHERS
 
 # The shelves of a supplier, in the order of a shopping list, with the nouns that are on each.
 GROUPS = {
-    "Screws": ("screw", "shoulder screw"),
+    "Screws": ("screw", "shoulder screw", "wood screw"),
     "Nuts": ("locknut", "nut"),
     "Washers and rings": ("washer", "retaining ring"),
     "Rod and rail, to saw": ("threaded rod", "rod", "D-shaft", "rail"),
     "Bearings and shaft fittings": (
         *("bush", "ball bearing", "rod end", "carriage", "collar", "flange coupling"),
     ),
-    "Motors": ("stepper motor", "servo"),
+    "Springs": ("spring", "gas strut"),
+    "Motors": ("stepper motor", "servo", "gear motor", "actuator"),
     "Other": (),
 }
 
@@ -47,6 +49,21 @@ def piled(*layers: Layer) -> tuple[Slab, ...]:
             slabs.append(Slab(profile, z, z + thickness))
             z += thickness
     return tuple(slabs)
+
+
+def centred(shapes: Sequence[Layer], cuts: Sequence[Layer] = ()) -> tuple[Slab, ...]:
+    """Slabs from profiles that share their middle plane, less some `cuts` that do too."""
+    middle = max(width for _, width in shapes) / 2
+    levels = sorted({middle + side * width / 2 for _, width in (*shapes, *cuts) for side in (1, -1)})
+
+    def at(layers: Sequence[Layer], z: float) -> list[Profile]:
+        return [profile for profile, width in layers if abs(z - middle) < width / 2]
+
+    return tuple(
+        Slab(profile, low, high)
+        for low, high in pairwise(levels)
+        for profile in combine(at(shapes, (low + high) / 2), at(cuts, (low + high) / 2))
+    )
 
 
 def article(noun: str, words: str, sawn: float = 0.0, listed: bool = True) -> Article:

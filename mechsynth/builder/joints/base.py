@@ -1,9 +1,10 @@
 """What the builder may ask of a joint."""
 
-from collections.abc import Iterable
-from typing import ClassVar, Generic, TypeVar
+from collections.abc import Callable, Iterable, Sequence
+from typing import ClassVar, Generic, NamedTuple, TypeVar
 
 from ...analysis.loads.forces import Forces
+from ...analysis.loads.given import Loads, Mass
 from ...kinematics import MovingLinks
 from ...model import Finding, Mechanism, spots
 from ...model.joints import Joint
@@ -12,6 +13,26 @@ from ..options import Options
 from ..pins import Style
 
 J = TypeVar("J", bound=Joint)
+
+
+USUAL_SPEED = 360.0  # degrees a second, a brisk hand crank: for springs, if no speed is given
+SPRING_MARGIN = 1.5  # on what a return spring must overcome, for friction and for its tolerance
+
+
+class Return(NamedTuple):
+    """`link` needs an `effort` from `base` to stay on what it runs `against`, at this `speed`.
+
+    That is a force along `direction`; or if that is 0, a torque about `pivot` in the given `sense`.
+    """
+
+    link: str
+    base: str
+    against: str
+    effort: float
+    speed: float
+    direction: complex = 0j
+    pivot: complex = 0j
+    sense: float = 0.0
 
 
 class JointParts(Generic[J]):
@@ -42,6 +63,10 @@ class JointParts(Generic[J]):
 
     def seats(self, layout: Layout, point: str, style: Style, choice: int) -> Iterable[Seat]:
         """Its own plates that the pin at `point` passes through."""
+        return ()
+
+    def returns(self, loads: Loads | None, masses: Callable[[], Sequence[Mass]]) -> Iterable[Return]:
+        """What only a spring keeps in contact. `masses` gives those of the built links."""
         return ()
 
     def load_findings(self, loaded: Forces) -> Iterable[Finding]:

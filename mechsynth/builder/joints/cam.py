@@ -1,19 +1,25 @@
 """The parts of a disc cam and its follower."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+
+import numpy as np
 
 from ...analysis.cams import cam_findings, cam_shape
-from ...analysis.loads.forces import Forces, actions_of
+from ...analysis.loads.forces import Forces, actions_of, forces
+from ...analysis.loads.given import Loads, Mass
 from ...kinematics import Rotary, driver_of, links_of
 from ...kinematics.joints.cam import CamMotion
 from ...model import BuildError, Cam, Finding, mm
-from ...model.geometry import dot, from_xy
+from ...model.geometry import Reals, dot, from_xy
 from ..geometry import wheels
 from ..geometry.profile import Profile, rectangle
 from ..layout import Layout
+from .base import SPRING_MARGIN, USUAL_SPEED, Return
 from .wheelwork import WheelParts, add_carried, add_roller, add_wheel, engage, radii
 
 CAM_GAP = 0.03  # mm taken off a cam, so that arcs through its points cannot cut into the follower
+LEAST_PUSH = 2.0  # N on the cam, which overcomes the drag of a guide that is cut a little tight
 FACE_OVERRUN = 6  # mm of a flat face beyond the last point of contact
 
 
@@ -46,8 +52,31 @@ class CamParts(WheelParts[Cam]):
             follower = add_carried(layout, cam.link, "face", Profile(foot), screws)
             layout.taken.add(cam.at)
         engage(layout, disc, follower)
-        message = f"{cam.link} needs its weight or a spring to keep it on the cam."
-        layout.notes += [*findings, Finding("return-force", "note", message, cam.link)]
+        layout.notes += findings
+
+    def returns(self, loads: Loads | None, masses: Callable[[], Sequence[Mass]]) -> Iterator[Return]:
+        """The most that the cam would have to pull, with the weight acting in its worst direction."""
+        link, given = self.joint.link, loads or Loads()
+        speed, every = abs(given.speed) or USUAL_SPEED, (*given.masses, *masses())
+        axis = driver_of(self.mechanism, link)
+
+        def effort(own: Loads) -> tuple[Reals, float]:
+            """That of the cam on its follower, and the sense in which it pushes."""
+            found = forces(self.mechanism, own)
+            links = links_of(actions_of(found)[0])
+            (contact,) = CamMotion(self.mechanism, self.joint).contacts(links)
+            sense = float(np.sign(axis.leverage(contact.where, contact.forward).mean()))
+            return sense * axis.leverage(contact.where, from_xy(found.contacts[link])), sense
+
+        pushed, sense = effort(replace(given, masses=every, gravity=(0, 0), speed=speed))
+        weights = [effort(Loads(masses=every, gravity=way))[0] for way in ((1, 0), (0, 1))]
+        lack = float((np.hypot(*weights) - pushed).max())
+        least = LEAST_PUSH * (abs(self.at[self.joint.at] - axis.at) if axis.lap else 1.0)
+        need = Return(link, self.mechanism.ground, "its cam", SPRING_MARGIN * max(lack, least), speed)
+        if axis.lap:
+            yield need._replace(pivot=axis.at, sense=-sense)
+        else:
+            yield need._replace(direction=-sense * complex(axis.heading(np.array([axis.at]))[0]))
 
     def load_findings(self, loaded: Forces) -> Iterator[Finding]:
         """A cam can only push, so the forces are wrong wherever it would have to pull."""

@@ -44,8 +44,8 @@ class GearParts(WheelParts[Gear]):
         first, second = (times * share for share in shares)
         module, between = 2 * abs(line) / (first + second), cmath.rect(1, math.pi / second)
         counts = {
-            self._add_gear(layout, leader, first, module, unit(line)): first,
-            self._add_gear(layout, led, second, module, -unit(line) * between): second,
+            self._add_gear(layout, leader, (first, second), module, unit(line)): first,
+            self._add_gear(layout, led, (second, first), module, -unit(line) * between): second,
         }
         self._mesh(layout, counts, module)
 
@@ -64,19 +64,23 @@ class GearParts(WheelParts[Gear]):
         return count
 
     def _add_gear(
-        self, layout: Layout, axis: Axis, teeth: int, module: float, heading: complex
+        self, layout: Layout, axis: Axis, counts: tuple[int, float], module: float, heading: complex
     ) -> Plate:
+        """`counts` are its own teeth and its mate's."""
+        (teeth, mate), fit = counts, layout.process.fit
         link, radius = axis.link, teeth * module / 2
         if module < LEAST_MODULE:
             raise BuildError(
                 f"The teeth of {link} would have a module of only {module:.2f}. Enlarge it.",
                 (link,),
             )
-        profile = Profile(wheels.gear(teeth, module, layout.process.fit).moved(axis.at, heading))
+        profile = Profile(wheels.gear(teeth, module, fit, mate).moved(axis.at, heading))
+        tip, shift = wheels.tip_radius(teeth, mate, module, fit), wheels.profile_shift(teeth, mate)
         arms = [self.at[p] - axis.at for p in points_of(self.mechanism, link)]
         solid = (-unit(sum(arms)) or 1) * min(max(radius / 2, 10.0), radius - 1.5 * module - 4)
-        plate = add_wheel(layout, link, "gear", profile, solid, radius + module)
-        sizes = f"pitch Ø{mm(2 * radius)}, tip Ø{mm(2 * (radius + module))}"
+        plate = add_wheel(layout, link, "gear", profile, solid, tip)
+        sizes = f"pitch Ø{mm(2 * radius)}, tip Ø{mm(2 * tip)}"
+        sizes += f", profile shift {shift:+.3f}" * bool(shift)
         plate.notes.append(f"Involute gear: {teeth} teeth, {_form(layout, module, sizes)}.")
         return plate
 
@@ -86,6 +90,7 @@ class GearParts(WheelParts[Gear]):
         toward = -1j * rack.direction * math.copysign(1, radius)
         teeth = self._modules_in(2 * abs(radius), wanted, wheels.FEWEST_TEETH)
         module, origin = 2 * abs(radius) / teeth, pinion.at + abs(radius) * toward
+        origin += toward * module * wheels.profile_shift(teeth, math.inf)
         along = 1j * toward
         run = dot(along, layout.sweep.trace(self.mechanism.ground, origin, rack.link) - origin)
         pitch, back = math.pi * module, 1.5 * module + 10
@@ -94,7 +99,7 @@ class GearParts(WheelParts[Gear]):
         screws = [origin + along * complex(k * pitch, 4.5 - back) for k in (first, last)]
         plate = add_carried(layout, rack.link, "rack", Profile(outline), screws)
         plate.notes.append(f"Rack: {_form(layout, module, f'pitch {pitch:.3f}')}.")
-        wheel = self._add_gear(layout, pinion, teeth, module, toward)
+        wheel = self._add_gear(layout, pinion, (teeth, math.inf), module, toward)
         self._mesh(layout, {wheel: teeth, plate: math.inf}, module)
 
     def _mesh(self, layout: Layout, counts: Mapping[Plate, float], module: float) -> None:

@@ -42,6 +42,8 @@ class SliderParts(GuidedParts[Slider]):
         )
 
     def add_guide(self, layout: Layout, choice: int) -> None:
+        if self.joint.link in layout.claimed:
+            return
         slider, options = self.joint, layout.options.sliders[self.joint.link]
         way, host, main = (
             Guideway(layout, slider),

@@ -2,9 +2,12 @@
 
 import cmath
 import math
+from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 
+from ...analysis.loads.given import GRAVITY, Loads, Mass
+from ...kinematics import links_of, simulate
 from ...kinematics.joints.geneva import GenevaMotion, Indexer
 from ...kinematics.joints.ratchet import RatchetMotion
 from ...model import BuildError, Finding, Geneva, Ratchet, mm
@@ -14,9 +17,11 @@ from ..geometry import wheels
 from ..layout import Layout, Plate
 from ..pins import post_of
 from ..process import inside_radius
+from .base import SPRING_MARGIN, USUAL_SPEED, Return
 from .wheelwork import FIXING, WheelParts, add_carried, add_roller, add_wheel, engage, radii, shaped
 
 LOCK_SCREWS = 2.45  # radians either side of the crank: in the solid half of the locking disc
+PAWL_PUSH = 0.3  # N at a pawl's tip, which overcomes the drag of its pin
 LOCK_RIM = 4  # mm of that disc beyond its screws
 
 
@@ -98,5 +103,18 @@ class RatchetParts(WheelParts[Ratchet]):
             hook, elbow = wheels.pawl(pivot, point, hub, teeth.depth, layout.corner())
             shaped(plate, hook.moved(centre), centre + pivot, (centre + pivot, centre + elbow))
         engage(layout, wheel, *hooks)
-        message = "Each pawl needs its weight or a light spring to keep it on the teeth."
-        layout.notes.append(Finding("return-force", "note", message, ratchet.link))
+
+    def returns(self, loads: Loads | None, masses: Callable[[], Sequence[Mass]]) -> Iterator[Return]:
+        """A pawl must drop into each tooth against its own weight, and the shaking of its arm."""
+        ratchet, motion = self.joint, RatchetMotion(self.mechanism, self.joint)
+        speed = abs(loads.speed if loads else 0.0) or USUAL_SPEED
+        links = links_of(simulate(self.mechanism))
+        pawls = {ratchet.pawl: ratchet.arm, ratchet.holding_pawl: self.mechanism.ground}
+        for (link, base), (pivot, tip) in zip(pawls.items(), motion.pawls, strict=True):
+            own, at = next(mass for mass in masses() if mass.link == link), motion.centre + pivot
+            centre = complex(*own.centre)
+            shaking = np.abs(links.path_rates(base, centre)[1]).max() * speed**2 / 1000
+            weight = own.mass * (GRAVITY + shaking) * abs(centre - at)
+            effort = SPRING_MARGIN * max(weight, PAWL_PUSH * abs(tip - pivot))
+            sense = -math.copysign(1, (1j * (tip - pivot) / tip).real)
+            yield Return(link, base, "its teeth", float(effort), speed, pivot=at, sense=sense)

@@ -39,7 +39,7 @@ def add_tie_rod(layout: Layout, link: str, ends: Sequence[complex], pin: float) 
         start = ends[0] + (apart - length) / 2 * heading
         yield Piece(rod, link, start, middle, heading, "lying", role="threaded rod")
 
-    plate.make, plate.sheets = make, 0
+    plate.make, plate.sheets, plate.eye = make, 0, size.ball_width
     layout.tie_rods[plate] = size.thread
     return plate
 
@@ -54,12 +54,7 @@ def rod_end(pin: float) -> Part:
     shank = rectangle(size.reach - start, size.shank_diameter, at=(size.reach + start) / 2)
     ball = Profile(circle(pin + 2.6), bore)
     shapes = ((ball, size.ball_width), (eye, size.housing_width), (Profile(shank), 2 * middle))
-    levels = sorted({side + sign * width / 2 for _, width in shapes for sign in (1, -1)})
-    slabs = tuple(
-        Slab(profile, low, high)
-        for low, high in pairwise(levels)
-        for profile in combine([p for p, width in shapes if abs(low + high - 2 * side) < width])
-    )
+    slabs = hw.centred(shapes)
     tap = Bore(size.thread + hw.SLIP, size.reach - size.thread_depth, size.reach, 0.0, side)
     designation = f"{size.standard} {pin:g}, female"
     sold = hw.article("rod end", f"M{size.thread:g} female rod end, right hand, {pin:g} mm bore")

@@ -40,7 +40,7 @@ def add_wheel(
     if rim:
         plate.footprint = Profile(circle(2 * rim, centre))
     layout.hubs.setdefault(link, []).append(plate)
-    if own and not (link == layout.mechanism.driver and drive_of(layout.options).has_shaft):
+    if own and not drive_of(layout.options, link).has_shaft:
         _tie(layout, link, centre + solid, [own[0], plate])
     return plate
 
@@ -78,9 +78,7 @@ def engage(layout: Layout, first: Plate, *others: Plate) -> None:
     """Keep the plates level with each other, and let them touch."""
     tag = layout.name(f"the contact of {first.name}")
     for other in others:
-        rise = (first.thickness - other.thickness) / 2
-        layout.rule(first, other, rise, rise)
-        layout.gaps[frozenset([first, other])] = None
+        layout.level(first, other)
         other.joints.add(tag)
     first.joints.add(tag)
 

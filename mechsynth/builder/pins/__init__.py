@@ -6,6 +6,7 @@ from ..hardware.kits import InchKit, Kit, PrintedKit
 from ..options import JointOptions
 from ..process import FDM
 from .bolts import Bolt, InRodEnds, OnBalls, Screwed, Stud, SunkBolt
+from .holding import Holding
 from .journals import Bushed, Collared, Shouldered
 from .printed import Capped, Printed, PrintedPost
 from .style import Row, Span, Style

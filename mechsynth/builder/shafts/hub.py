@@ -97,7 +97,7 @@ class Hub(Shaft):
         diameter, thickness = self.pin + 2 * LIP * wide, thickness or self.process.thickness
         name = f"hub {'flange' if wide else 'disc'} {diameter:g}"
         name += f"x{thickness:g}" * (thickness != self.process.thickness)
-        name += " for the coupling" * bool(self.bore)
+        name += " for the motor" * bool(self.bore)
         return flat_part(name, ring(diameter).pierced(self.key_holes()), thickness, self.process)
 
     def _filler(self) -> Part:
@@ -135,7 +135,7 @@ class Hub(Shaft):
         return [Row(part, z, "hub disc") for part, z in placed], sorted(solid)
 
     def _clamped(self, solid: Sequence[Span]) -> Iterator[Row]:
-        """The discs and washers in the gaps, any flange coupling, and the screws through all."""
+        """The discs and washers in the gaps, what ends the hub, and the screws through all."""
         each: list[Row] = []
         for below, above in pairwise(solid):
             length = above.low - below.high
@@ -145,15 +145,18 @@ class Hub(Shaft):
                     each.append(row)
                 else:
                     yield row._replace(role="hub disc")
-        low, high = solid[0].low, solid[-1].high
-        if self.bore:
-            # Only a head is narrow enough to stand beside the coupling's boss.
-            yield Row(self._coupling(), high, "coupling", hint="with a set screw on the flat")
-            flange = high + self.size.flange_thickness
-            each += [row.flipped() for row in self.bolt.clamp(-flange, -low, bare=True)]
-        else:
-            each += self.bolt.clamp(low, high)
-        yield from (row._replace(beside=at) for at in self._screws for row in each)
+        end, screw = self._end(solid[0].low, solid[-1].high)
+        yield from end
+        yield from (row._replace(beside=at) for at in self._screws for row in (*each, *screw))
+
+    def _end(self, low: float, high: float) -> tuple[list[Row], list[Row]]:
+        """What lies beyond the last disc; and a screw through all, with its washers and its nut."""
+        if not self.bore:
+            return [], list(self.bolt.clamp(low, high))
+        coupling = Row(self._coupling(), high, "coupling", hint="with a set screw on the flat")
+        # Only a head is narrow enough to stand beside the coupling's boss.
+        rows = self.bolt.clamp(-high - self.size.flange_thickness, -low, bare=True)
+        return [coupling], [row.flipped() for row in rows]
 
     def _coupling(self) -> Part:
         size, bore = self.size, self.bore + hw.SLIP

@@ -12,10 +12,11 @@ from ...model import Finding, InputError
 from ...model.geometry import from_xy
 from ..geometry.profile import Profile, polygon
 from ..geometry.sweep import Shape
-from ..layout import Anchor, Body, Heights, Layout
+from ..layout import Anchor, Body, Column, Heights, Layout
 from ..part import Part, Piece, Slab
 
 MESH = 0.05  # mm: how far the mesh of a solid may lie from it
+SKIN = 0.5  # mm next to the link, in which a solid counts as lying on it
 MOST_BANDS = 8  # each is one more body to stack
 
 
@@ -45,9 +46,12 @@ def add_attachment(layout: Layout, link: str, shape: cq.Shape) -> None:
     own = own or [plate for plate in layout.plates if plate.link == link]
     plate = layout.foot("back") if link == layout.mechanism.ground else own[0 if behind else -1]
     face = 0.0 if behind else plate.thickness
-    relieved = []
+    relieved, screws = [], []
     for column in layout.columns:
-        if any(seat.plate.link == link for seat in column.seats):
+        if column in layout.fixings and column.link == link:
+            shape = as_shape(link, _drilled(shape, column, layout, behind))
+            screws.append(column)
+        elif any(seat.plate.link == link for seat in column.seats):
             radius = column.style.radius + layout.options.clearance + 3 * MESH
             start = cq.Vector(column.at.real, column.at.imag, box.zmin - 1)
             cut = shape.cut(cq.Solid.makeCylinder(radius, box.zlen + 2, start))
@@ -59,16 +63,34 @@ def add_attachment(layout: Layout, link: str, shape: cq.Shape) -> None:
     for slab in part.slabs:
         anchor = Anchor(plate, face + slab.low, face + slab.high)
         body = Body(name, Shape(link, slab.profile), [anchor], {plate})
-        body.spares = {name, *(column.name for column in relieved)}  # its own bands touch
+        body.spares = {name, *(column.name for column in (*relieved, *screws))}  # its own bands touch
         layout.bodies.append(body)
 
     def piece(z: Heights, pieces: Sequence[Piece]) -> list[Piece]:
-        return [Piece(part, link, 0j, z[plate] + face, role="attachment")]
+        return [Piece(part, link, 0j, z[plate] + face, joints=frozenset(c.joint for c in screws), role="attachment")]
 
     layout.extras.append(piece)
     if relieved:
         message = f"{name} has been drilled to clear {', '.join(c.name for c in relieved)}."
         layout.notes.append(Finding("attachment", "note", message, link))
+
+
+def footing(shape: cq.Shape) -> tuple[Any, float, bool]:
+    """The area in which it lies on its link, its height, and whether it lies behind the link."""
+    box = shape.BoundingBox()
+    behind = box.zmax < 1e-3
+    skin = cq.Solid.makeBox(box.xlen + 2, box.ylen + 2, SKIN, (box.xmin - 1, box.ymin - 1, -SKIN * behind))
+    foot = shape.intersect(skin)
+    area = shapely.union_all([s.profile.polygon for s in _bands(foot)] if foot.Solids() else [])
+    return area, -box.zmin if behind else box.zmax, behind
+
+
+def _drilled(shape: cq.Shape, screw: Column, layout: Layout, behind: bool) -> cq.Shape:
+    """With a hole for that screw, and a wider one beyond its grip for the nut and a socket."""
+    way, far = (0, 0, -1 if behind else 1), shape.BoundingBox().DiagonalLength
+    radii = screw.style.hole(True) / 2, screw.style.radius + layout.options.clearance + 3 * MESH
+    starts = [(screw.at.real, screw.at.imag, way[2] * z) for z in (-1, layout.fixings[screw])]
+    return shape.cut(*(cq.Solid.makeCylinder(r, far, at, way) for r, at in zip(radii, starts, strict=True)))
 
 
 def _bands(shape: cq.Shape) -> Iterator[Slab]:

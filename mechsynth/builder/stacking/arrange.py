@@ -18,11 +18,13 @@ from ...model import (
     slot_pins,
     spots,
 )
+from ..drives.base import Drive
 from ..drives.eccentric import add_eccentric
 from ..drives.kinds import drive_of
 from ..geometry.profile import Profile
 from ..joints.kinds import parts_of, wheel_links
 from ..joints.tie_rod import add_tie_rod, shortest_tie_rod
+from ..joints.wheelwork import engage
 from ..layout import Layout, Plate, Seat, Stand
 from ..pins import Style, plain_style, style_of
 from ..shafts import shaft_of
@@ -38,10 +40,20 @@ class Arranger:
         self.mechanism, self.options = layout.mechanism, layout.options
         self.at, self.pivot = spots(self.mechanism), ground_pivot(self.mechanism)
         self.parts = list(zip(parts_of(self.mechanism), variant.choices, strict=True))
-        self.drive = drive_of(self.options, variant.long_shaft)
+        self.drive = drive_of(self.options, long=variant.long_shaft)
+        self.drives = [self.drive, *(drive_of(self.options, k) for k in list(self.options.drives)[1:])]
         self.eccentric = crank_pin(self.mechanism) if variant.eccentric else None
-        # The point at which the drive's shaft takes the place of a pin, if there is one.
-        self.shaft = self.pivot if self.drive.has_shaft or variant.eccentric else None
+        self.shafts: dict[str, Drive] = {}  # where a drive's shaft takes the place of a pin
+        for drive in self.drives:
+            pivot = ground_pivot(self.mechanism, drive.link)
+            if pivot and (drive.has_shaft or (variant.eccentric and drive is self.drive)):
+                if other := self.shafts.get(pivot):
+                    raise BuildError(
+                        f"{other.link} and {drive.link} turn about {pivot}, where there is room"
+                        " for one shaft. Move the pivots apart.",
+                        (other.link, drive.link),
+                    )
+                self.shafts[pivot] = drive
         self.joints = dict(self.options.joints)
         # A second plate of one link is fixed on the D-shaft `via`, and holds the `carried` pins.
         self.web: Plate | None = None
@@ -50,6 +62,8 @@ class Arranger:
     def arrange(self) -> None:
         layout = self.layout
         layout.heads = self.variant.heads
+        for drive in self.drives:
+            drive.claim(layout, self.joints)
         self._add_tie_rods()
         layout.styles = {p: style_of(layout.kit, joint) for p, joint in self.joints.items()}
         self._add_plates()
@@ -60,12 +74,24 @@ class Arranger:
         self._mark_bosses()
         for parts, choice in self.parts:
             parts.add_guide(layout, choice)
-        self.drive.add(layout)
+        for drive in self.drives:
+            drive.add(layout)
         self._add_pins()
-        if self.shaft:
-            self._add_shaft(self.shaft)
-        self._add_points()
-        self._mark_outboard()
+        for pivot, drive in self.shafts.items():
+            self._add_shaft(pivot, drive)
+        self._share_layers()
+
+    def _share_layers(self) -> None:
+        layout = self.layout
+        for group in self.options.same_layer:
+            plates = [(layout.own.get(k) or layout.hubs.get(k) or [None])[0] for k in group]
+            for first, other in combinations(filter(None, plates), 2):
+                if frozenset([first, other]) in layout.gaps:
+                    raise InputError(
+                        f"same_layer has {first.link} and {other.link}, but they are on one pin."
+                        " Leave one of them out."
+                    )
+                engage(layout, first, other)
 
     def _add_web(self) -> None:
         layout, mechanism, link = self.layout, self.mechanism, self.variant.outboard
@@ -92,11 +118,11 @@ class Arranger:
         layout = self.layout
         layout.wary = self.variant.wary
         for point, style in layout.styles.items():
-            if point == self.shaft:
-                style = self.drive.shaft(len(self.mechanism.pins[point]) > 2)
+            if point in self.shafts:
+                style = self.shafts[point].shaft(len(self.mechanism.pins[point]) > 2)
             layout.pins.append(Stand(self.at[point], style.radius, carriers(self.mechanism)[point]))
 
-    def _mark_outboard(self) -> None:
+    def mark_outboard(self) -> None:
         """The plates in front of the frame: the web, the links beyond it, and their guides."""
         if self.web and self.variant.outboard:
             layout, ground = self.layout, self.mechanism.ground
@@ -117,11 +143,12 @@ class Arranger:
         for link in links:
             ends = points_of(mechanism, link)
             plain = link not in (mechanism.ground, mechanism.driver) and can_double(mechanism, link)
+            plain &= link not in layout.own
             if not (plain and len(ends) == 2 and wanted & set(ends)) or taken & set(ends):
                 continue
             joint = self.joints[next(p for p in ends if p in wanted)]
             pin = style_of(layout.kit, joint).pin
-            special = {self.eccentric, self.shaft, *slot_pins(mechanism)}
+            special = {self.eccentric, *self.shafts, *slot_pins(mechanism)}
             short = abs(self.at[ends[1]] - self.at[ends[0]]) < shortest_tie_rod(pin)
             settled = any((p, "style") in named and p not in wanted for p in ends)
             if not (
@@ -166,13 +193,14 @@ class Arranger:
         sliders = [joint for joint in mechanism.sliders if joint.link == link]
         in_slot = len(sliders) == 1 and self.options.sliders[link].style == "slot"
         busy = link in {*wheel_links(mechanism), *(joint.guide for joint in guides)}
-        busy |= link == mechanism.driver and bool(self.shaft or self.drive.needs_plate)
+        busy |= any(drive.link == link and drive.needs_plate for drive in self.drives)
+        busy |= link in {*self.options.carry, *(drive.link for drive in self.shafts.values())}
         return in_slot and len(mechanism.links[link]) == 1 and not busy
 
     def _mark_bosses(self) -> None:
         """Guides must see the pins' bosses to keep clear of them; the holes come later."""
         layout, guides = self.layout, {joint.guide for joint in guides_of(self.mechanism)}
-        for link in guides & set(layout.own):
+        for link in (k for k in guides & set(layout.own) if not layout.own[k][0].eye):
             for point in points_of(self.mechanism, link):
                 hole = layout.styles[point].hole(False) if point in layout.styles else 0.0
                 layout.boss(layout.own[link][0], self.at[point], hole - 0.5)
@@ -189,7 +217,7 @@ class Arranger:
             plates.append(self.web)
         if straddler == mechanism.ground:
             plates.append(layout.foot("front"))
-        if mechanism.ground in links and point != self.shaft:
+        if mechanism.ground in links and point not in self.shafts:
             behind = straddler == mechanism.ground or point == self.pivot
             plates.append(layout.foot("back" if behind else "either"))
         if straddler and straddler != mechanism.ground:
@@ -203,8 +231,9 @@ class Arranger:
     def _owner(self, point: str) -> str:
         """The link in which the pin is fixed."""
         mechanism, layout = self.mechanism, self.layout
-        tie_rods = {plate.link for plate in layout.tie_rods}
-        links = [k for k in carriers(mechanism)[point] if k not in tie_rods]
+        eyes = {plate.link for plate in layout.plates if plate.eye}
+        links = [k for k in carriers(mechanism)[point] if k not in eyes]
+        links = links or list(carriers(mechanism)[point])
         return max(
             links,
             key=lambda k: (
@@ -220,7 +249,7 @@ class Arranger:
     def _add_pins(self) -> None:
         layout = self.layout
         for point, style in layout.styles.items():
-            if point in (self.eccentric, self.shaft):
+            if point in (self.eccentric, *self.shafts):
                 continue
             owner, members = self._owner(point), self._members(point)
             seats = [self._seat(plate, point, style, plate.link == owner) for plate in members]
@@ -230,19 +259,19 @@ class Arranger:
             column.friends |= {plate.passes for plate in members if plate.passes}
 
     def _seat(self, plate: Plate, point: str, style: Style, fixed: bool) -> Seat:
-        if plate in self.layout.tie_rods:
-            return Seat(plate, False, width=ROD_ENDS[style.pin].ball_width)
+        if plate.eye:
+            return Seat(plate, False, width=plate.eye)
         if fixed and style.key_holes():
             self.layout.key(plate, self.at[point], style)
             return Seat(plate, True)
         return self.layout.seat(plate, self.at[point], style, fixed)
 
-    def _add_shaft(self, pivot: str) -> None:
-        layout, driver = self.layout, self.mechanism.driver
+    def _add_shaft(self, pivot: str, drive: Drive) -> None:
+        layout, driver = self.layout, drive.link
         cheeks = layout.own[driver]
         running = [plate for plate in self._members(pivot) if plate.link != driver]
         straps, discs = [], []
-        if self.eccentric:
+        if self.eccentric and drive is self.drive:
             straps = [plate for plate in self._members(self.eccentric) if plate.link != driver]
             if any(plate.footprint or plate.side for plate in straps):
                 raise BuildError(
@@ -251,7 +280,7 @@ class Arranger:
                     (driver, straps[0].name),
                 )
             discs = add_eccentric(layout, self.eccentric, pivot, cheeks, straps)
-        column = self.drive.add_shaft(
+        column = drive.add_shaft(
             layout, [*cheeks, *discs, *layout.hubs.get(driver, ())], running
         )
         column.friends |= {*straps, *(plate.passes for plate in running if plate.passes)}
@@ -259,11 +288,11 @@ class Arranger:
             if layout.gaps.get(pair, 0.0) is not None:
                 layout.gaps[pair] = layout.kit.running_gap
 
-    def _add_points(self) -> None:
+    def add_points(self) -> None:
         """A hole at each point that is no pin, for a pen or a fixing, where the pins leave room."""
         layout, pin, mechanism = self.layout, self.options.pin, self.mechanism
         fixed = points_of(mechanism, mechanism.ground)
-        for point in (p for p in fixed if p not in layout.styles):
+        for point in (p for p in fixed if p not in {*layout.styles, *layout.taken}):
             if all(abs(self.at[point] - self.at[p]) > 6 * pin for p in fixed if p != point):
                 layout.drill(layout.foot("back"), self.at[point], pin)
         for link, plates in layout.own.items():

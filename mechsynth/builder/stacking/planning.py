@@ -1,6 +1,6 @@
 """Trying the ways to build a mechanism, simplest first, until one can be stacked."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from copy import copy
 from dataclasses import replace
@@ -9,9 +9,11 @@ from typing import Any
 
 import numpy as np
 
+from ...analysis.loads.given import Loads
 from ...kinematics import links_of, simulate
 from ...model import BuildError, Finding, InputError, Mechanism, points_of, spots
 from ...model.geometry import from_xy, span
+from ..accessories.base import Accessory
 from ..drives.kinds import drive_of
 from ..geometry.profile import Profile, polygon
 from ..geometry.sweep import Shape, Sweep
@@ -25,6 +27,7 @@ from .variants import Variant, can_double, crank_pin, variants_of
 
 NARROW = 0.5  # mm more than the thinnest wall, beside the holes of a narrowed link
 MOST_NARROWED = 12  # links; with more, a second search is too long to wait for
+CARRIER_REACH = 100.0  # mm beyond its link: enough for any carrier of the usual size
 QUICK_VARIANTS = 3  # a remedy that needs more is not worth the wait
 
 
@@ -37,8 +40,10 @@ class Planner:
         options: Options,
         ends: tuple[float, float],
         attached: Mapping[str, Any],
+        loads: Loads | None,
     ) -> None:
         self.mechanism, self.options, self.attached = mechanism, options, attached
+        self.loads = loads
         self.sweep = Sweep(mechanism, ends, options.clearance, self._overhang(ends))
         self.variants: dict[Stack, Variant] = {}  # of each stack that has been returned
 
@@ -107,6 +112,44 @@ class Planner:
             raise BuildError("There is no room for those joints.")
         return other._straddled(trial, variant)
 
+    def equipped(self, stack: Stack, wanted: Sequence[Accessory]) -> tuple[Stack, list[Accessory]]:
+        """That stack with each accessory that there is room for, and those that are left out."""
+        with suppress(BuildError):
+            return self._with(stack, [(accessory, 0) for accessory in wanted]), []
+        left = []
+        for accessory in wanted:
+            reasons = []
+            for choice in range(accessory.choices):
+                try:
+                    stack = self._with(stack, [(accessory, choice)])
+                    break
+                except BuildError as error:
+                    reasons.append(error)
+            else:
+                lack = accessory.lacking()
+                if accessory.required:
+                    raise BuildError(f"{lack.message} {reasons[0]} {lack.remedy}", (lack.subject,))
+                left.append(accessory)
+        return stack, left
+
+    def _with(self, stack: Stack, added: Sequence[tuple[Accessory, int]]) -> Stack:
+        """An accessory that was not asked for is not worth a second plate in the frame."""
+        if not added:
+            return stack
+        variant = self.variants[stack]
+        variant = replace(variant, accessories=(*variant.accessories, *added))
+        other, options = copy(self), stack.layout.options
+        other.options = options
+        layout, asked = other._layout(variant), any(a.required for a, _ in added[:1]) and len(added) == 1
+        layout.notes += [note for note in stack.layout.notes if note.code == "straddled"]
+        bend = asked or any(plate.bent for plate in stack.layout.plates)
+        frames = None if asked else (stack.two_plates,)
+        trial = other._stack(layout, SEARCH_STEPS // 5, bend, frames)
+        if trial.heights is None:
+            raise BuildError("No order of layers keeps it clear of the other parts.")
+        self.variants[trial] = variant
+        return trial
+
     def _overhang(self, ends: tuple[float, float]) -> dict[str, float]:
         """How far beyond its points each link may reach, with bends, guides and attachments."""
         mechanism, at = self.mechanism, spots(self.mechanism)
@@ -115,6 +158,9 @@ class Planner:
         links = links_of(simulate(mechanism, np.linspace(*ends, 91)))
         for parts in parts_of(mechanism):
             parts.reach(overhang, links)
+        for link, given in self.options.carry.items():
+            far = abs(complex(*given.at) - own[link][0]) if given.at else 0.0
+            overhang[link] += far + (given.length or given.diameter or CARRIER_REACH)
         for link, shape in self.attached.items():
             from ..solids.attach import reach
 
@@ -122,22 +168,29 @@ class Planner:
         return overhang
 
     def _layout(self, variant: Variant) -> Layout:
-        layout = Layout(self.mechanism, self.options, self.sweep)
-        Arranger(layout, variant).arrange()
+        layout = Layout(self.mechanism, self.options, self.sweep, self.loads)
+        arranger = Arranger(layout, variant)
+        arranger.arrange()
         for k, corners in enumerate(self.options.keep_out, 1):
             region = Shape(self.mechanism.ground, Profile(polygon(from_xy(corners))))
             layout.bodies.append(Body(f"keep-out region {k}", region, []))
+        for accessory, choice in (own for own in variant.accessories if not own[0].needs_outlines):
+            accessory.add(layout, choice)
+        arranger.add_points()
         for link, shape in self.attached.items():
             from ..solids.attach import add_attachment
 
             add_attachment(layout, link, shape)
+        for accessory, choice in (own for own in variant.accessories if own[0].needs_outlines):
+            accessory.add(layout, choice)
+        arranger.mark_outboard()
         return layout
 
-    def _stack(self, layout: Layout, steps: int, bend: bool) -> Stack:
+    def _stack(self, layout: Layout, steps: int, bend: bool, frames: Sequence[bool] | None = None) -> Stack:
         """Straight links on one plate, then on two; then bent ones. The last try if all fail."""
-        frames = {"auto": (False, True), "one-plate": (False,), "two-plate": (True,)}
+        allowed = {"auto": (False, True), "one-plate": (False,), "two-plate": (True,)}
         stacks = []
-        for two_plates in frames[self.options.frame][-1 if layout.outboard else 0 :]:
+        for two_plates in frames or allowed[self.options.frame][-1 if layout.outboard else 0 :]:
             stacks.append(Stack(layout, two_plates))
             if stacks[-1].solve(steps):
                 return stacks[-1]

@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from itertools import combinations
 from typing import NamedTuple
 
+import numpy as np
 import shapely
 
 from ...model import BuildError
@@ -106,7 +107,7 @@ class Stack:
         layout = self.layout
         nearest = {p: (abs(z[p] - layout.frame_thickness), "the frame") for p in layout.plates}
         for a, b, _ in self.conflicts:
-            if a.shape.link != b.shape.link and a.anchors and b.anchors:
+            if a.shape.link != b.shape.link and a.anchors and b.anchors and not b.open:
                 lows = [min(z[anchor.plate] + anchor.low for anchor in x.anchors) for x in (a, b)]
                 highs = [max(z[anchor.plate] + anchor.high for anchor in x.anchors) for x in (a, b)]
                 for one, other in ((a, b), (b, a)):
@@ -160,9 +161,11 @@ class Stack:
         columns = [column.body() for column in layout.columns]
         for body in columns:
             self._between_frames(body)
-        for plate, _, high in (anchor for body in layout.bodies for anchor in body.anchors):
-            if plate not in layout.outboard:
+        for body in layout.bodies:
+            for plate, _, high in (a for a in body.anchors if a.plate not in layout.outboard):
                 constraints.rules.append((self.nodes[plate], TOP, high + layout.gap))
+                if body.open and self.two_plates and self._crosses_front(body):
+                    self.frame_clauses.append([NEVER])
         self.bodies += columns + layout.bodies
         self._ends = {body: self._span(body) for body in self.bodies if body.anchors}
         self.conflicts = [
@@ -172,6 +175,12 @@ class Stack:
             a, b = sorted(pair, key=self.nodes.__getitem__)
             if gap is not None and b.side and not a.side:
                 self.frame_clauses.append(self._apart(a, b, gap))
+
+    def _crosses_front(self, body: Body) -> bool:
+        """Whether an open body passes over a pivot that a front plate might hold."""
+        feet = [foot for foot in self.layout.feet if foot.side != "back"]
+        places = np.array([centre for foot in feet for centre, _ in foot.bosses], complex)
+        return bool(self.layout.sweep.covers(body.shape, places, 0.0).any())
 
     def _into_layers(self) -> None:
         """Keep each plate in a layer; but of those that are fixed to each other, only one."""
@@ -253,7 +262,9 @@ class Stack:
         if a.plate and b.plate:
             gap = self.layout.gaps.get(frozenset([a.plate, b.plate]), gap) or 0.0
         (a0, low_a, a1, high_a), (b0, low_b, b1, high_b) = self._ends[a], self._ends[b]
-        return [(a1, b0, high_a + gap - low_b), (b1, a0, high_b + gap - low_a)]
+        over = [(a1, b0, high_a + gap - low_b)] * (not a.open)
+        under = [(b1, a0, high_b + gap - low_a)] * (not b.open)
+        return over + under or [NEVER]
 
     def _can_be_rounded(self, body: Body) -> bool:
         return not body.plate and bool(body.shape.profile.outer.circle or not body.anchors)

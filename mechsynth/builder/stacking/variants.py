@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from itertools import permutations, product
 
 from ...model import InputError, Mechanism, ground_pivot, guides_of, pins_of, slot_pins, spots
+from ..accessories.base import Accessory
 from ..drives.base import crank_heading
 from ..drives.kinds import drive_of
 from ..joints.kinds import parts_of, wheel_links
@@ -28,6 +29,7 @@ class Variant:
     If `wary`, the builder's own screws keep off the path of every pin, at some cost in size.
     `long_shaft` takes a stepper with the longer of the two shafts that are sold.
     `heads` turns screws round so that they can be reached: True puts a joint's head to the front.
+    Each of the `accessories` comes with the way in which it is built.
     """
 
     eccentric: bool = False
@@ -38,6 +40,7 @@ class Variant:
     wary: bool = False
     long_shaft: bool = False
     heads: Mapping[str, bool] = field(default_factory=dict)
+    accessories: tuple[tuple[Accessory, int], ...] = ()
 
 
 def variants_of(mechanism: Mechanism, options: Options) -> Iterator[Variant]:
@@ -52,6 +55,8 @@ def variants_of(mechanism: Mechanism, options: Options) -> Iterator[Variant]:
         link
         for link in mechanism.links
         if link not in (mechanism.ground, mechanism.driver, *wheel_links(mechanism))
+        and link not in options.drives
+        and len(mechanism.links[link]) > 1
         and ground_pivot(mechanism, link)
         and beyond(mechanism, link)
     ]

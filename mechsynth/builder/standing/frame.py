@@ -1,27 +1,28 @@
 """The frame: one plate or two, drawn once stacking has said which holds each pivot."""
 
 from collections.abc import Iterator, Sequence
-from itertools import product
+from dataclasses import replace
 
 import numpy as np
 import shapely
 
 from ...model import BuildError
-from ...model.geometry import Points, cross, from_xy, to_xy, unit
-from ..geometry.outline import bent
-from ..geometry.sweep import Shape
+from ..geometry.outline import Outline, bent
+from ..geometry.profile import Profile, circle, hull
 from ..layout import Heights, Layout, Plate, place
 from ..part import Piece
-from ..pins import Bolt, Span, post_of
+from ..pins import Bolt, Span, Style, post_of
+from . import table, wall
 from .mounting import Mounting
+from .room import Room, mount_rays, spread, square_corners, standoffs
 
-RAYS = 36  # directions in which room for a standoff is sought; a multiple of three
 HEAD_ROOM = 4.0  # mm kept free above a mounting hole for the head of its screw
+OUTSIDE = 0.01  # mm beyond the bounds that only flattened arcs explain
 
 
-def add_frame(layout: Layout, z: Heights, top: float, pieces: Sequence[Piece]) -> Iterator[Piece]:
-    """The frame's plates, with standoffs and mounting holes clear of `pieces`."""
-    ground, thickness = layout.mechanism.ground, layout.frame_thickness
+def framed(layout: Layout, z: Heights, top: float, pieces: Sequence[Piece]) -> list[Piece]:
+    """The pieces with the frame's plates before them, and with what the frame stands on."""
+    ground, thickness, options = layout.mechanism.ground, layout.frame_thickness, layout.options
     back, front = Plate(ground, ground, thickness), Plate("", ground, thickness)
     for foot in layout.feet:
         plate = back if z[foot] < 1e-6 else front
@@ -29,121 +30,133 @@ def add_frame(layout: Layout, z: Heights, top: float, pieces: Sequence[Piece]) -
         plate.holes += foot.holes
         plate.bars += foot.bars
         plate.joints |= foot.joints
-    thread = 4 if layout.options.pin < 6 else 5 if layout.options.pin < 8 else 6
-    bolt = post_of(layout.kit, thread)
-    if front.bosses or layout.options.frame == "two-plate":
+    if options.outline:
+        back.holes += options.outline.holes
+    thread = 4 if options.pin < 6 else 5 if options.pin < 8 else 6
+    post, screw = post_of(layout.kit, thread), Bolt(layout.kit, layout.kit.thread(thread))
+    pieces = list(pieces)
+    if front.bosses or options.frame == "two-plate":
         front.name = layout.name(f"{ground} front")
-        held = [centre for centre, _ in front.bosses or back.bosses]
-        free = _Room(layout, pieces, [back, front], top + thickness + bolt.tail, bolt.radius)
-        for k, at in enumerate(_standoffs(free, np.array(held)), 1):
-            for plate in (back, front):
-                layout.drill(plate, at, bolt.hole(True))
-                plate.joints.add(f"standoff {k}")
-            spans = [Span(-z - thickness, -z, True, frame=True) for z in (top, 0.0)]
-            yield from place(bolt.rows(spans), ground, at, True, f"standoff {k}")
-    bolt = Bolt(layout.kit, layout.kit.thread(thread))
-    free = _Room(layout, pieces, [back], thickness + HEAD_ROOM, bolt.radius)
-    held_count = len(back.bosses)
-    for start, heading in _mount_rays([c for c, _ in back.bosses], layout.options.width(ground)):
-        layout.drill(back, free.nearest(start, heading), bolt.hole(True) + 0.2)
+        pieces[:0] = _standoffs(layout, back, front, top, pieces, post)
+    if options.stand == "upright":
+        pieces += table.upright(layout, back, pieces)
+        return [*_cut(layout, back, front, top), *pieces]
+    backing = wall.Backing(layout, back, pieces, post, screw) if options.backed else None
+    on_posts = bool(backing and backing.on_posts)
+    through = post if on_posts else screw
+    high = thickness + (through.tail + HEAD_ROOM if on_posts else HEAD_ROOM)
+    room = Room(layout, pieces, [back], high, through.radius, driven=bool(backing))
+    room.boss = max(room.boss, backing.boss if backing else 0.0)
+    holes = _mounting_holes(room, back, through.hole(True) + 0.2 * (not on_posts))
+    pieces[:0] = _cut(layout, back, front, top)
+    outline = layout.outline(back).profile
+    layout.mounting = Mounting(options.mount, outline.outer, tuple(holes), screw.thread, thickness)
+    if backing:
+        pieces = backing.raised(pieces, holes)
+    _check_bounds(layout, pieces)
+    return pieces
+
+
+def _standoffs(
+    layout: Layout, back: Plate, front: Plate, top: float, pieces: Sequence[Piece], post: Style
+) -> Iterator[Piece]:
+    thickness, head_up = layout.frame_thickness, not layout.options.mount
+    held = [centre for centre, _ in front.bosses or back.bosses]
+    room = Room(layout, pieces, [back, front], top + thickness + post.tail, post.radius)
+    spans = [Span(z, z + thickness, True, frame=True) for z in (0.0, top)]
+    if head_up:
+        spans = [span._replace(low=-span.high, high=-span.low) for span in spans[::-1]]
+    for k, at in enumerate(standoffs(room, np.array(held)), 1):
+        for plate in (back, front):
+            layout.drill(plate, at, post.hole(True))
+            plate.joints.add(f"standoff {k}")
+        yield from place(post.rows(spans), back.link, at, head_up, f"standoff {k}")
+
+
+def _mounting_holes(room: Room, back: Plate, diameter: float) -> list[complex]:
+    """At the corners of a frame that is square to the axes, unless there is no room for that."""
+    layout, given = room.layout, room.layout.options.outline
+    if given and len(own := [hole.circle[0] for hole in given.holes if hole.circle]) >= 2:
+        return own
+    holes = [] if given else square_corners(room, back)
+    if holes and not _fits(layout, Profile(hull([(at, room.boss) for at in holes]))):
+        holes = []
+    if not holes and layout.bounds is not None and len(holes := spread(room, 4)) < 2:
+        raise BuildError(f"The {_bounds_name(layout)} has no room for two mounting holes.", (back.name,))
+    back.holes += [circle(diameter, at) for at in holes]
+    back.bosses += [(at, room.boss) for at in holes]
+    width = layout.options.width(back.link)
+    for start, heading in () if holes else mount_rays([c for c, _ in back.bosses], width):
+        holes.append(room.nearest(start, heading))
+        back.holes.append(circle(diameter, holes[-1]))
+        back.bosses.append((holes[-1], room.boss))
+    return holes
+
+
+def _fits(layout: Layout, outline: Profile) -> bool:
+    """Whether it stays in its bounds, off the keep-out regions, and on the sheet or the bed."""
+    x0, y0, x1, y1 = outline.polygon.bounds
+    stock = sorted(layout.process.stock or layout.process.usual_stock)
+    sides = sorted((x1 - x0, y1 - y0))
+    too_wide = sides[0] > stock[0] or stock[1] < sides[1] < np.hypot(*stock)
+    return not too_wide and not outline.polygon.intersects(_obstacle(layout, layout.mechanism.ground))
+
+
+def _obstacle(layout: Layout, link: str, front: bool = False) -> shapely.Geometry:
+    """The keep-out regions, all beyond the bounds, and for the front plate what reaches out."""
+    bodies = [body for body in layout.bodies if not body.anchors]
+    if front:
+        reaching = (b for b in layout.bodies if b.open and b.anchors[0].plate not in layout.outboard)
+        bodies += reaching
+    areas = [layout.sweep.swept(body.shape, link) for body in bodies]
+    if layout.bounds is not None:
+        areas.append(layout.bounds.envelope.buffer(1e3, 1) - layout.bounds.buffer(OUTSIDE / 2))
+    return shapely.union_all(areas)
+
+
+def _cut(layout: Layout, back: Plate, front: Plate, top: float) -> Iterator[Piece]:
+    if given := layout.options.outline:
+        back.outline = Outline(Profile(given.outer), ())
+        inner = given.polygon.buffer(-layout.process.min_wall + OUTSIDE)
+        for hole in (hole for hole in back.holes if hole not in given.holes):
+            if not inner.contains(area := Profile(hole).polygon):
+                raise BuildError(
+                    f"The frame's outline leaves no room for its hole at ({area.centroid.x:z.1f},"
+                    f" {area.centroid.y:z.1f}). Give it material for"
+                    f" {np.ptp(area.bounds[::2]) / 2 + layout.process.min_wall:.1f} mm round that.",
+                    (back.name,),
+                )
     for plate, height in ((back, 0.0), (front, top)):
         if plate.name:
-            _keep_out(layout, plate)
+            if not (given and plate is back):
+                _bend(layout, plate, plate is front)
             yield from layout.cut(plate, height)
-    holes = tuple(centre for centre, _ in back.bosses[held_count:])
-    layout.mounting = Mounting(
-        (), layout.outline(back).profile.outer, holes, bolt.thread, thickness
-    )
 
 
-class _Room:
-    """Where on the frame a screw of `radius` can stand, up to the height `top`."""
-
-    def __init__(
-        self,
-        layout: Layout,
-        pieces: Sequence[Piece],
-        plates: list[Plate],
-        top: float,
-        radius: float,
-    ) -> None:
-        self.layout, self.plates, self.radius = layout, plates, radius
-        self.shapes = [
-            Shape(piece.link, slab.profile)
-            for piece in pieces
-            for slab in piece.slabs
-            if slab.low < top + layout.gap
-        ]
-        self.regions = [body.shape for body in layout.bodies if not body.anchors]
-        self.step = max(2.0, layout.mechanism.size / 60)
-
-    def along(self, start: complex, headings: Points, least: float = 0.0) -> Points:
-        """The first free spot on each ray, from `least` on; NaN where there is none."""
-        layout = self.layout
-        distances = least + np.concatenate([np.arange(60), 60 * 1.05 ** np.arange(50)]) * self.step
-        spots = (start + headings[:, None] * distances).ravel()
-        free = np.ones(len(spots), bool)
-        margin = layout.options.margin(layout.mechanism.ground)
-        for centre, radius in layout.behind + [b for plate in self.plates for b in plate.bosses]:
-            free &= np.abs(spots - centre) > radius + self.radius + 1
-        for shapes, room in ((self.regions, margin), (self.shapes, 0.0)):
-            for shape in shapes:
-                reach = self.radius + layout.options.clearance + room
-                free[free] = ~layout.sweep.covers(shape, spots[free], reach)
-        rays = free.reshape(len(headings), -1)
-        return np.where(rays.any(axis=1), start + headings * distances[rays.argmax(axis=1)], np.nan)
-
-    def nearest(self, start: complex, heading: complex) -> complex:
-        """A free spot near `start`, in about that direction."""
-        for turns in (np.zeros(1), np.linspace(-3, 3, 19)):
-            spots = self.along(start, heading * np.exp(1j * turns))
-            if np.isfinite(spots).any():
-                return complex(spots[np.nanargmin(np.abs(spots - start) * (1 + np.abs(turns)))])
-        raise BuildError("The keep-out regions leave no room for a mounting hole. Shrink them.")
-
-
-def _standoffs(room: _Room, held: Points) -> list[complex]:
-    """Three spots round the pivots that no part sweeps, as near as can be."""
-    centre = complex(held.mean())
-    least = 4 * room.radius + 0.6 * np.abs(held - centre).max()
-    spots = room.along(centre, np.exp(2j * np.pi * np.arange(RAYS) / RAYS), least)
-    steps = range(RAYS // 3 - 3, RAYS // 3 + 4)
-    triples = np.array([(i, i + j, i - k) for i, j, k in product(range(RAYS), steps, steps)]) % RAYS
-    sides = np.abs(spots[triples] - spots[np.roll(triples, 1, axis=1)])
-    cost = sides.sum(axis=1) + np.abs(spots[triples] - centre).sum(axis=1)
-    if not np.isfinite(cost).any():
-        raise BuildError(
-            "The keep-out regions leave no room for the frame's standoffs. Shrink them."
-        )
-    return [complex(spot) for spot in spots[triples[np.nanargmin(cost)]]]
-
-
-def _mount_rays(centres: Sequence[complex], width: float) -> list[tuple[complex, complex]]:
-    """Where to look for mounting holes: out from the corners of what the frame holds."""
-    nodes = shapely.multipoints(to_xy(np.array(centres)))
-    middle = complex(np.mean(centres))
-    a = max(centres, key=lambda c: abs(c - middle))
-    b = max(centres, key=lambda c: abs(c - a))
-    along = complex(unit(a - b)) or 1 + 0j
-    corners = from_xy(shapely.get_coordinates(nodes.convex_hull.simplify(abs(a - b) / 8))[:-1])
-    if len(corners) < 3 or nodes.convex_hull.area < abs(a - b) ** 2 / 10:
-        across = max(width, abs(a - b) / 8, *(abs(cross(along, c - a)) for c in centres))
-        ends = ((a, along), (b, -along))
-        return [
-            (end + out * (width + side * across), out) for end, out in ends for side in (1j, -1j)
-        ]
-    return [(c, complex(unit(c - corners.mean()))) for c in corners[:: 1 + len(corners) // 6]]
-
-
-def _keep_out(layout: Layout, plate: Plate) -> None:
-    """Bend the plate round the keep-out regions, if it would enter one."""
-    regions = [body.shape for body in layout.bodies if not body.anchors]
-    if any(layout.sweep.clash(layout.shape(plate), region) for region in regions):
-        obstacle = shapely.union_all([layout.sweep.swept(r, plate.link) for r in regions])
-        width = layout.options.width(plate.link)
-        plate.outline = bent(plate.bosses, width, layout.corner(), obstacle)
+def _bend(layout: Layout, plate: Plate, front: bool) -> None:
+    """Bend the plate round what is in its way, if anything is."""
+    obstacle = _obstacle(layout, plate.link, front)
+    if layout.shape(plate).profile.polygon.intersects(obstacle):
+        plate.outline = bent(plate.bosses, layout.options.width(plate.link), layout.corner(), obstacle)
         if plate.outline is None:
+            if layout.bounds is not None:
+                raise BuildError(f"{plate.name} does not fit the {_bounds_name(layout)}.", (plate.name,))
             raise BuildError(
-                f"{plate.name} cannot be led round the keep-out regions. Move them off its pivots.",
+                f"{plate.name} cannot be led round the keep-out regions, or round what the links"
+                " carry. Move those off its pivots.",
                 (plate.name,),
             )
+
+
+def _check_bounds(layout: Layout, pieces: Sequence[Piece]) -> None:
+    if not layout.options.mount:
+        return
+    mount = shapely.Polygon([(z.real, z.imag) for z in layout.options.mount]).buffer(OUTSIDE)
+    for piece in pieces:
+        if piece.link == layout.mechanism.ground and piece.role != "attachment":
+            if not all(mount.contains(slab.profile.polygon) for slab in piece.slabs):
+                raise BuildError(f"The mount is too small for {piece.label}.", (piece.part.name,))
+
+
+def _bounds_name(layout: Layout) -> str:
+    return "mount" if layout.options.mount else "frame's outline"

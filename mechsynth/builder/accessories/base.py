@@ -1,0 +1,124 @@
+"""What the planner may ask of an accessory, and what the accessories share."""
+
+from collections.abc import Sequence
+from typing import ClassVar
+
+import numpy as np
+import shapely
+
+from ...model import BuildError, Finding
+from ...model.geometry import Flags, Points, to_xy
+from ..geometry.profile import Profile, circle
+from ..geometry.sweep import Shape
+from ..layout import Anchor, Body, Column, Layout, Plate
+from ..pins import Style, post_of
+
+GRID = 40  # places across a plate at which a screw is tried
+FINEST = 1.0  # mm between them
+
+
+class Accessory:
+    """It can be built in some number of ways, its `choices`, and the planner takes the first that
+    can be stacked. If none can, one that is `required` fails the build, and any other is left out.
+    """
+
+    choices = 1
+    required = False
+    needs_outlines: ClassVar[bool] = False  # whether it is added last, when no link can grow more
+
+    def add(self, layout: Layout, choice: int) -> None:
+        """Add its plates, columns and rules; or raise BuildError if it has no room."""
+        raise NotImplementedError
+
+    def lacking(self) -> Finding:
+        """What to say if it is left out."""
+        raise NotImplementedError
+
+
+def plate_of(layout: Layout, link: str) -> Plate:
+    """The plate of a moving link that things can be screwed to."""
+    plates = [p for p in (*layout.own[link][::-1], *layout.hubs.get(link, ())) if not p.make]
+    if not plates:
+        raise BuildError(f"{link} is a bought part or a bare block, with no plate to screw to.")
+    return plates[0]
+
+
+def post_for(layout: Layout, thread: float = 4) -> Style:
+    return post_of(layout.kit, thread)
+
+
+def has_room(layout: Layout, plate: Plate, places: Points, post: Style) -> Flags:
+    """Whether that post can stand on the plate at each place, beside what is there already."""
+    places, wall = np.asarray(places, complex), layout.process.min_wall + 0.1
+    free, points = np.ones(places.shape, bool), shapely.points(to_xy(places))
+    for column in layout.columns:
+        if any(seat.plate.link == plate.link for seat in column.seats):
+            reach = column.style.radius + post.radius + layout.options.clearance + 0.05
+            free &= np.abs(places - column.at) > reach
+    for hole in plate.holes:
+        free &= shapely.distance(Profile(hole).polygon, points) > post.hole(True) / 2 + wall
+    if plate.footprint:  # a wheel or a pawl cannot grow
+        solid = layout.outline(plate).profile.polygon.buffer(-post.hole(True) / 2 - wall)
+        free &= shapely.contains_xy(solid, places.real, places.imag)
+    return free
+
+
+def places_on(layout: Layout, plate: Plate, post: Style, beyond: float = 0.0) -> Points:
+    """Places with room for a post, on the plate or up to `beyond` off it."""
+    if plate.footprint:
+        area = layout.outline(plate).profile.polygon
+    else:
+        area = shapely.multipoints(to_xy([at for at, _ in plate.bosses])).convex_hull
+        area = area.buffer(beyond + FINEST)
+    places = grid_over(area)
+    return places[has_room(layout, plate, places, post)]
+
+
+def grid_over(area: shapely.Geometry) -> Points:
+    x0, y0, x1, y1 = area.bounds
+    step = max(FINEST, np.sqrt(area.area) / GRID)
+    places = (np.arange(x0, x1, step) + 1j * np.arange(y0, y1, step)[:, None]).ravel()
+    return np.asarray(places[shapely.contains_xy(area, places.real, places.imag)])
+
+
+def frame_has_room(layout: Layout, places: Points, post: Style) -> Flags:
+    """The same for the frame, with its bounds, its keep-out regions and the motor behind it."""
+    ground, clearance = layout.mechanism.ground, layout.options.clearance
+    boss = max(post.pin, layout.options.pin) / 2 + layout.options.margin(ground)
+    free = layout.within(places, max(boss, post.radius + 3))
+    feet = Plate(ground, ground, 0.0, holes=[hole for foot in layout.feet for hole in foot.holes])
+    free[free] = has_room(layout, feet, places[free], post)
+    for centre, radius in layout.behind:
+        free &= np.abs(places - centre) > radius + post.radius + clearance
+    for body in (body for body in layout.bodies if not body.anchors):
+        free[free] = ~layout.sweep.covers(body.shape, places[free], boss + clearance)
+    return free
+
+
+def sweepers(layout: Layout, places: Points, radius: float, own: Sequence[Plate] = ()) -> Points:
+    """How many plates pass over a post of the frame at each place, other than its `own`."""
+    count = np.zeros(len(places))
+    for plate in (plate for plate in layout.plates if plate not in own):
+        count += layout.sweep.covers(layout.drafted(plate), places, radius)
+    return count
+
+
+def screw_on(layout: Layout, name: str, at: complex, post: Style, plates: Sequence[Plate]) -> Column:
+    """A post that holds plates of one link together, with its head to the back."""
+    seats = [layout.seat(plate, at, post) for plate in plates]
+    link = plates[0].link
+    return layout.column(f"a screw of {name}", layout.name(f"{link} fixing"), link, at, post, seats, False)
+
+
+def keep_clear(layout: Layout, plate: Plate, area: Profile, own: Sequence[Column], from_back: bool = False) -> None:
+    """Let nothing but its `own` screws lie in front of the plate, over that area; or even beside
+    it, if the room is kept `from_back`.
+    """
+    anchor, name = Anchor(plate, plate.thickness * (not from_back), plate.thickness), "the load on a link"
+    spares = {name, *(column.name for column in own)}
+    layout.bodies.append(Body(name, Shape(plate.link, area), [anchor], {plate}, None, spares, True))
+
+
+def everywhere(layout: Layout, at: complex) -> Profile:
+    """An area that takes in the whole machine."""
+    return Profile(circle(8 * layout.mechanism.size, at))

@@ -1,0 +1,161 @@
+"""Small gear motors. Their bearings are slight, so the frame bears the crank's own shaft.
+
+The motor stands on two posts behind the frame, and its shaft slips into a socket in the end of that.
+"""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import ClassVar
+
+from ..geometry.boolean import combine, relieve, single
+from ..geometry.profile import Contour, Profile, circle, d_shape, hull, rectangle, ring
+from ..hardware import fasteners as hw
+from ..hardware.kits import Kit, MetricKit
+from ..hardware.materials import grip_fit
+from ..layout import Column, Heights, Layout, place
+from ..part import Part, Piece, flat_part
+from ..pins import Bolt, Row, Span, Style, post_of
+from ..process import inside_radius
+from ..shafts import Hub, Shaft, shaft_of
+from ..standards import N20, TT, GearMotor
+from .base import Rating, ShaftDrive, away, keep_room, rotor
+
+AIR = 0.5  # mm between the motor's case and what turns before it
+GRIP = 12.0  # mm of a turned or printed shaft inside its coupler
+TERMINALS = 5.5  # mm: the slot in the plate behind an N20, through which its wires come
+
+
+def section(size: GearMotor, grown: float = 0.0) -> Contour:
+    """Of the motor's shaft, with its flat towards +x."""
+    diameter, across = size.shaft + grown, size.shaft_flat + grown
+    if size.flats == 1:
+        return d_shape(diameter, across)
+    beside = [rectangle(diameter, 2 * diameter, at=x * (across + diameter) / 2) for x in (1, -1)]
+    return single(combine([ring(diameter)], [Profile(side) for side in beside])).outer
+
+
+def socket(size: GearMotor, kit: Kit) -> Contour:
+    """The hole that takes that shaft."""
+    return relieve(section(size, max(grip_fit(kit.process), hw.SLIP)), inside_radius(kit.process))
+
+
+class SocketHub(Hub):
+    """A hub whose last discs have that hole. The shaft bottoms in it, which sets the motor's place."""
+
+    def __init__(self, kit: MetricKit, running: bool, motor: GearMotor) -> None:
+        super().__init__(kit, "bare", running, bore=5)  # a coupling's screws leave the axis free
+        self.motor, self.head = motor, self.bolt.tail
+
+    def _end(self, low: float, high: float) -> tuple[list[Row], list[Row]]:
+        thick, motor = self.process.thickness, self.motor
+        count = max(1, math.floor((motor.shaft_length - self.bolt.head - AIR) / thick))
+        face = ring(self.pin).pierced([*self.key_holes(), socket(motor, self.kit)])
+        disc = flat_part(f"hub socket for the {motor.name}", face, thick, self.process)
+        discs = [Row(disc, high + k * thick, "socket") for k in range(count)]
+        return discs, [row.flipped() for row in self.bolt.clamp(-high - count * thick, -low)]
+
+
+class GearMotorDrive(ShaftDrive):
+    size: ClassVar[GearMotor]
+
+    def shaft(self, running: bool = False) -> Shaft:
+        if isinstance(self.kit, MetricKit):
+            return SocketHub(self.kit, running, self.size)
+        return shaft_of(self.kit, "coupling", running)
+
+    def rating(self, layout: Layout) -> Rating:
+        return Rating(self.size.torque, f"the {self.size.name} motor")
+
+    def mount(self, layout: Layout, column: Column, shaft: Shaft) -> None:
+        super().mount(layout, column, shaft)
+        size, foot, at = self.size, column.seats[-1].plate, column.at
+        heading = away(layout, column, size.shaft_offset + size.length / 2, size.width / 2)
+        post, ground, tags = self._post(), layout.mechanism.ground, frozenset([column.joint])
+        places = self._places(shaft.flange[0] / 2 + post.radius + self.options.clearance + 0.1)
+        for spot in (at + local * heading for local in places):
+            layout.drill(foot, spot, post.hole(True))
+            keep_room(layout, column, "a motor screw", spot, 2 * post.radius, foot.thickness + post.head)
+        layout.behind.append((at + size.shaft_offset * heading, size.length / 2))
+
+        def motor(z: Heights, pieces: Sequence[Piece]) -> Iterator[Piece]:
+            own = [p for p in pieces if p.link == column.link and column.joint in p.joints]
+            if sockets := [piece for piece in own if piece.role == "socket"]:
+                tip = max(piece.high for piece in sockets)
+                tip = min(tip, min(p.low for p in own) - AIR + size.shaft_length)
+            else:
+                tip = min(piece.low for piece in own) - AIR
+                low = tip - size.shaft_length + AIR
+                yield Piece(self._coupler(shaft), column.link, at, low, column.heading, joints=tags, role="socket")
+            end = rotor(f"{size.name} shaft", (Profile(section(size)), size.shaft_length))
+            yield Piece(end, column.link, at, tip - end.height, column.heading, joints=tags, role="shaft")
+            face = tip - size.shaft_length - size.boss_height
+            case = Piece(self._case(), ground, at, face - size.depth, heading, joints=tags, role="motor")
+            held = self._held(case, places, post)
+            yield from (case, *(piece for piece in held if piece is not case))
+            spans = [Span(-foot.thickness, 0, True)]
+            spans += [Span(-p.low - min(p.part.height, size.depth), -p.low, True) for p in held]
+            for local in places:
+                yield from place(post.rows(spans), ground, at + local * heading, True, column.joint)
+
+        layout.extras.append(motor)
+
+    def _post(self) -> Style:
+        return Bolt(self.kit, self.size.screw)
+
+    def _places(self, least: float) -> list[complex]:
+        """Of the posts, from the shaft. None need be nearer than `least`."""
+        return [complex(*xy) for xy in self.size.holes]
+
+    def _held(self, case: Piece, places: Sequence[complex], post: Style) -> list[Piece]:
+        """What the posts pass through behind the frame, nearest first."""
+        return [case]
+
+    def _case(self) -> Part:
+        size = self.size
+        holes = [circle(size.screw + 0.1, complex(*xy)) for xy in size.holes if not size.screw_depth]
+        box = Profile(rectangle(size.length, size.width, 1, size.shaft_offset), tuple(holes))
+        layers = (box, size.depth), (ring(size.boss_diameter), size.boss_height)
+        return hw.bought("gear motor", size.name, "nylon", *layers, words=size.words)
+
+    def _coupler(self, shaft: Shaft) -> Part:
+        """From the motor's shaft to a printed one; or, with set screws, to a turned one."""
+        size, process, outside = self.size, self.kit.process, shaft.pin + 8
+        small, large = socket(size, self.kit), shaft.key_holes()[0]
+        if self.kit.lathe:
+            small, large = circle(size.shaft + hw.SLIP), circle(shaft.pin + hw.SLIP)
+        layers = (ring(outside).pierced([small]), size.shaft_length), (ring(outside).pierced([large]), GRIP)
+        part = Part(f"coupler for the {size.name}", hw.piled(*layers), "printed", process.material)
+        if self.kit.lathe:
+            note = "Tap M3 into each bore from the side, for a set screw on the shaft's flat."
+            return replace(part, source="machined", material="brass", notes=(note,))
+        return part
+
+
+class TTDrive(GearMotorDrive):
+    size = TT
+
+
+class N20Drive(GearMotorDrive):
+    """Its own screws would lie under the hub, so one plate takes its gearbox and one backs it."""
+
+    size = N20
+
+    def _post(self) -> Style:
+        return post_of(self.kit, 3)
+
+    def _places(self, least: float) -> list[complex]:
+        return [sense * 1j * math.ceil(max(least, 12 + self._post().radius)) for sense in (1, -1)]
+
+    def _held(self, case: Piece, places: Sequence[complex], post: Style) -> list[Piece]:
+        size, process = self.size, self.kit.process
+        corner, thick = inside_radius(process), process.thickness
+        body = hull([(0j, size.length / 2 + 6), *((at, post.radius + 1.5) for at in places)])
+        plate = Profile(body, tuple(circle(post.hole(True), at) for at in places))
+        window = relieve(rectangle(size.length + process.fit, size.width + process.fit), corner)
+        slot = rectangle(size.length + 1, TERMINALS, max(1.0, corner))
+        parts = {
+            flat_part("N20 cradle", plate.pierced([window]), thick, process): size.depth - thick - 1,
+            flat_part("N20 backing", plate.pierced([slot]), thick, process): -thick,
+        }
+        return [replace(case, part=part, z=case.z + z, role="plate") for part, z in parts.items()]
