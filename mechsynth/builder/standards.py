@@ -534,15 +534,15 @@ TT = GearMotor(
     shaft_length=8,
     boss_diameter=7.2,
     boss_height=1,
-    length=70,
+    length=71,
     width=22.5,
-    depth=18.8,
-    shaft_offset=19,
-    holes=((20.6, -8.75), (20.6, 8.75)),
+    depth=19,
+    shaft_offset=18,
+    holes=((20, -8.75), (20, 8.75)),
     screw=3,
-    gearbox_depth=18.8,
+    gearbox_depth=19,
     torque=20,
-    peg=(11, 4, 2),
+    peg=(11, 4, 2),  # the hook of the motor's strap stands nearly as high, at x = 33
 )
 
 

@@ -106,11 +106,13 @@ def test_a_spring_of_no_free_length_balances_an_arm_exactly():
         equilibria(arm(), replace(loads, springs=[spring]))
 
 
-@pytest.mark.parametrize("kind", ["extension", "compression"])
-def test_a_searched_spring_balances_a_lid(kind):
+@pytest.mark.parametrize(
+    ("kind", "region"), [("extension", [(-50, 100), (150, 250)]), ("compression", None)]
+)
+def test_a_searched_spring_balances_a_lid(kind, region):
     lid = ms.four_bar(100, 70, 60, 80, point=(30, 90)).replace(working_travel=(-15, 25))
     loads = ms.Loads(masses=[ms.Mass("coupler", 2.0, lid.points["P"])])
-    found = balance_spring(lid, loads, kind=kind)
+    found = balance_spring(lid, loads, kind=kind, start_region=region)
     held = forces(lid, replace(loads, springs=[found.spring])).effort
     assert np.abs(held).max() < 0.05 * np.abs(forces(lid, loads).effort).max()
 

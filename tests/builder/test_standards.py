@@ -170,6 +170,20 @@ def test_mounting_holes_lie_within_their_parts() -> None:
         assert rail.gap < rail.rail_height < rail.height
         assert rail.holes_across + rail.carriage_screw < rail.carriage_width
         assert rail.holes_along + rail.carriage_screw < rail.carriage_length
-    servo = std.SERVO
-    assert servo.length + servo.screw < servo.holes_along < servo.tab_length - servo.screw
-    assert servo.horn_hole_circle + servo.horn_screw < servo.horn_diameter
+    for servo in (std.SERVO, std.SG90):
+        assert servo.length + servo.screw < servo.holes_along < servo.tab_length - servo.screw
+        assert servo.horn_hole_circle + servo.horn_screw < servo.horn_diameter
+    for motor in (std.N20, std.TT):
+        assert motor.shaft_flat < motor.shaft < motor.boss_diameter
+        for x, y in motor.holes:
+            assert abs(x - motor.shaft_offset) + motor.screw / 2 < motor.length / 2
+            assert abs(y) + motor.screw / 2 < motor.width / 2
+            assert abs(complex(x, y)) > (motor.boss_diameter + motor.screw) / 2
+
+
+def test_published_actuators() -> None:
+    assert [std.ACTUATORS[f"L16-{s}"].closed for s in (50, 100, 140)] == [118, 168, 208]
+    assert std.ACTUATORS["12V-150"].closed == 255
+    for actuator in std.ACTUATORS.values():
+        assert actuator.hole < actuator.rod < actuator.tube
+        assert max(actuator.stroke, actuator.motor_length) < actuator.closed

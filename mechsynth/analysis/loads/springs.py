@@ -1,20 +1,25 @@
 """Where a sprung mechanism rests, and the spring that balances one."""
 
+import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
+import shapely
 
-from ...kinematics import driver_of, links_of, simulate, travel
-from ...model import DesignError, InputError, Mechanism, points_of, spots, validate
-from ...model.geometry import Points, Reals, dot
+from ...kinematics import Motion, simulate, travel
+from ...model import DesignError, InputError, Mechanism, Place, validate
+from ...model.geometry import Reals
 from .forces import holding_effort
 from .given import Loads, Spring, SpringEnd, as_loads, locate
+from .spring_search import LUG, PIN_GAP, SPARE, Balancing, End, Found, clear_of_pins, on_material
+from .stock_springs import shelf, spanning
 
-REACH = 0.75  # of the mechanism's size: a spring's end stays this near the middle of its link
-SHORTEST = 0.15  # of that size: a real spring needs room for its coils
-MOST_STRETCH = 3.0  # its longest over its shortest: more would strain a coil spring for good
-FORCE_COST = 2e-4  # so small that the force only decides between equally good springs
+# A stock article will do if it takes this share of the effort that an ideal spring would take.
+ENOUGH = 0.7
+NEARLY_EXACT = 0.9  # for a coil between given ends, which are often chosen for an exact balance
+MEAN_PUSH = 1.2  # a strut's force at half stroke, over the force that it is sold by
 
 
 @dataclass(frozen=True)
@@ -34,6 +39,7 @@ class Balance:
     """A `spring`, and the peak holding effort `before` and `after` it is fitted, in N mm or N.
 
     `lengths` are its shortest and its longest, in mm, and `peak_force` its greatest force, in N.
+    `stock` names the article to buy, or is None if the spring would have to be made to order.
     """
 
     spring: Spring
@@ -41,6 +47,7 @@ class Balance:
     after: float
     lengths: tuple[float, float]
     peak_force: float
+    stock: str | None = None
 
 
 def equilibria(mechanism: Mechanism, loads: Loads) -> tuple[Equilibrium, ...]:
@@ -87,112 +94,144 @@ def balance_spring(
     start: SpringEnd | None = None,
     end: SpringEnd | None = None,
     link: str | None = None,
+    start_region: Sequence[Place] | None = None,
+    end_region: Sequence[Place] | None = None,
     kind: str = "extension",
+    stock: bool | None = None,
     seed: int = 0,
 ) -> Balance:
-    """The spring that leaves the least holding effort over the working travel.
+    """The stock spring or gas strut that leaves the least holding effort over the working travel.
 
-    The effort is linear in the rate and the preload, so least squares gives those, and only the
-    ends are searched, by differential evolution. Of equally good springs, the one with the lowest
-    force wins.
+    Ends that are not given are searched, by differential evolution, and kept 15 mm from every pin.
+    Of springs that are nearly as good, the one with the lowest force wins.
 
     mechanism: any that can be simulated.
     loads: the `Loads` to balance.
     start, end: each a point's name, or a link and an (x, y) on it in mm. If left out, `start` is
         searched on the frame and `end` on `link`.
     link: the link on which to search for `end`; by default whichever does best.
-    kind: "extension", or "compression" for a strut.
+    start_region, end_region: where to search for that end: two opposite corners of a rectangle, or
+        a polygon, as (x, y) in mm in the reference pose. By default `end` lies between the points
+        of its link, and `start` within a quarter of the mechanism's size, or 40 mm if that is more,
+        of those of the frame.
+    kind: "extension", or "compression" for a gas strut.
+    stock: True to insist on a stock article, or False for the ideal spring, made to order. By
+        default the ideal spring is given only where no stock article comes near it.
     seed: of the search's random numbers.
     """
-    from scipy.optimize import differential_evolution
-
     pulls = validate.choice("kind", kind, ("extension", "compression")) == "extension"
+    if stock is not None:
+        validate.flag("stock", stock)
     motion = simulate(mechanism, np.linspace(*travel(mechanism).working, 73))
     wanted = -holding_effort(motion, as_loads(loads))
-    before = float(np.abs(wanted).max())
-    if before < 1e-9:
+    if np.abs(wanted).max() < 1e-9:
         raise DesignError("There is no load to balance; give masses or forces.")
     if link is not None and end is not None:
         raise InputError("Both link and end are given; the end already says which link it is on.")
-    links, unit, size = links_of(motion), driver_of(mechanism).per_work, mechanism.size
+    (first,) = _ends(motion, "start", start, start_region, [mechanism.ground])
     moving = [k for k in mechanism.links if k != mechanism.ground]
     hosts = [validate.choice("link", link, moving)] if link else moving
+    seconds = _ends(motion, "end", end, end_region, hosts)
 
-    def ends(host: str, x: Reals) -> list[tuple[str, Points]]:
-        result = []
-        for given, own, (u, v) in ((start, mechanism.ground, x[:2]), (end, host, x[2:])):
-            if given is None:
-                near = np.mean([spots(mechanism)[p] for p in points_of(mechanism, own)] or [0j])
-                result.append((own, near + size * (u + 1j * v)))
-            else:
-                own, at = locate(mechanism, given)
-                result.append((own, at + 0 * u))
-        return result
-
-    def fit(host: str, x: Reals) -> tuple[Reals, ...]:
-        """For each pair of ends: the cost, what is left, the rate, the least force and lengths."""
-        apart, speed = np.zeros((2, x.shape[1], len(wanted)), complex)
-        for sign, (own, at) in zip((-1, 1), ends(host, x), strict=True):
-            arm = links.turn(own) * at[:, None]
-            apart += sign * (links.path(own, 0j) + arm)
-            speed += sign * (links.path_rates(own, 0j)[0] + 1j * links.turn_rates(own)[0] * arm)
-        length = np.abs(apart) + 1e-12
-        short, long = length.min(axis=1), length.max(axis=1)
-        slack = short if pulls else long
-        lever = unit * dot(apart, speed) / length
-        basis = lever * np.array([length - slack[:, None], np.full_like(length, 2 * pulls - 1)])
-        rate, preload, left = _two_positive(basis, wanted)
-        force = preload + rate * (long - short)
-        awkward = np.maximum(SHORTEST - short / size, 0)
-        awkward += np.maximum(long / short - MOST_STRETCH, 0)
-        cost = left / before + FORCE_COST * force * (size if unit > 1 else 1) / before + awkward
-        return cost, left, rate, preload, short, long
-
-    best: list[tuple[float, str, Reals]] = []
-    for host in hosts if end is None else hosts[:1]:
-        found = differential_evolution(
-            lambda x, host=host: fit(host, x)[0],
-            [(-REACH, REACH)] * 4,
-            maxiter=120,
-            tol=1e-4,
-            seed=validate.integer("seed", seed),
-            polish=False,
-            vectorized=True,
-            updating="deferred",
-        )
-        best.append((found.fun, host, found.x[:, None]))
-    _, host, x = min(best, key=lambda entry: entry[0])
-    rate, preload, short, long = (float(value[0]) for value in fit(host, x)[2:])
-    if not rate + preload > 0:
-        raise DesignError(f"No {kind} spring between those ends helps. Move one, or leave it out.")
-    a, b = ((own, (float(at[0].real), float(at[0].imag))) for own, at in ends(host, x))
-    # A spring whose coils cannot give the preload carries it as initial tension, or as gas.
-    free, tension = (short, preload) if pulls else (long, -preload)
-    if preload < rate * short:
-        free, tension = free - tension / rate, 0.0
-    spring = Spring(start or a, end or b, rate, free, tension)
+    search = Balancing(motion, wanted, pulls, validate.integer("seed", seed))
+    share = NEARLY_EXACT if pulls and start is not None and end is not None else ENOUGH
+    found = _choose(search, first, seconds, stock, share)
+    if found is None and end is None and end_region is None:
+        found = _choose(search, first, on_material(motion, hosts, LUG), stock, share)
+    if found is None:
+        raise DesignError(f"No {kind} spring between those ends helps. Move one, or its region.")
+    ends, name = (start or found.ends[0], end or found.ends[1]), None
+    if found.article < 0:
+        spring = Spring(*ends, *_law(found, pulls))
+    else:
+        article = shelf(pulls).articles[found.article]
+        spring = Spring(*ends, article.rate, article.free_length, article.tension)
+        name = f"{article.designation}: {article.words}"
     left = holding_effort(simulate(mechanism), replace(loads, springs=(*loads.springs, spring)))
-    return Balance(
-        spring, before, float(abs(left).max()), (short, long), preload + rate * (long - short)
+    after, peak_force = float(np.abs(left).max()), float(found.forces().max())
+    return Balance(spring, search.before, after, found.lengths, peak_force, name)
+
+
+def _ends(
+    motion: Motion, name: str, given: SpringEnd | None, region: Any, links: list[str]
+) -> list[End]:
+    """The room for one end of the spring, on each of the links that has some."""
+    if given is not None:
+        if region is not None:
+            raise InputError(f"Both {name} and {name}_region are given; leave one of them out.")
+        link, at = locate(motion.mechanism, given)
+        return [End(link, shapely.Point(at.real, at.imag))]
+    if region is None:
+        return on_material(motion, links)
+    polygon = shapely.Polygon(validate.region(f"{name}_region", region))
+    if len(links) > 1:
+        raise InputError(f"{name}_region needs the link that it is on; give one of {links}.")
+    end = clear_of_pins(motion, links[0], polygon)
+    if end.room.is_empty:
+        raise DesignError(
+            f"All of {name}_region comes within {PIN_GAP:g} mm of a pin. Give one that reaches"
+            " further than that from the pins."
+        )
+    return [end]
+
+
+def _choose(
+    search: Balancing, start: End, ends: list[End], stock: bool | None, share: float
+) -> Found | None:
+    """A stock article if one will do; else the ideal spring, or None if no spring helps."""
+    bought = None if stock is False else search.best(start, ends, stock=True)
+    gain = search.before - bought.left if bought else 0.0
+    if bought and gain >= share * search.before:
+        return bought
+    ideal = search.best(start, ends, stock=False)
+    if not ideal.forces().max() > 0:
+        return None
+    if bought is None:
+        return ideal
+    if gain > 0 and gain >= share * (search.before - ideal.left):
+        return bought
+    if stock or not search.pulls:
+        _refuse_too_great(ideal, search.pulls)
+    if not stock:
+        return ideal
+    if gain > 0:
+        return bought
+    short, long = ideal.lengths
+    spanning(shelf(search.pulls), short - SPARE, long + SPARE)  # which says what lengths would do
+    raise DesignError(
+        f"The load needs {ideal.forces().max():.3g} N from {short:.0f} to {long:.0f} mm long, and"
+        " no stock article of that length helps. Change the leverage, or give stock=False."
     )
 
 
-def _two_positive(basis: Reals, wanted: Reals) -> tuple[Reals, Reals, Reals]:
-    """Least squares for two coefficients that may not be negative, and the peak residual."""
-    (aa, ab), (_, bb) = np.einsum("ind,jnd->ijn", basis, basis)
-    a, b = basis @ wanted
-    determinant = aa * bb - ab**2 + 1e-12 * aa * bb + 1e-300
-    trials = np.maximum(
-        [
-            [(a * bb - b * ab) / determinant, (b * aa - a * ab) / determinant],
-            [a / (aa + 1e-300), 0 * a],
-            [0 * a, b / (bb + 1e-300)],
-        ],
-        0,
-    )
-    left = np.abs(np.einsum("tin,ind->tnd", trials, basis) - wanted).max(axis=2)
-    pick, each = left.argmin(axis=0), np.arange(len(a))
-    return trials[pick, 0, each], trials[pick, 1, each], left[pick, each]
+def _refuse_too_great(ideal: Found, pulls: bool) -> None:
+    """Raise if the ideal spring is stronger than any stock article of its length."""
+    stock, (short, long) = shelf(pulls), ideal.lengths
+    fits = (stock.shortest <= short) & (long <= stock.longest)
+    # A coil is sold by its greatest force and a strut by its least: both are at full length.
+    full = [min(long, a.longest) if pulls else a.free_length for a in stock.articles]
+    rated = np.abs(stock.rate * full + stock.offset)
+    strongest = rated[fits].max() if fits.any() else rated.max()
+    needed = ideal.forces().max() if pulls else ideal.forces().mean() / MEAN_PUSH
+    if needed > strongest:
+        noun = stock.articles[0].noun
+        raise DesignError(
+            f"The load needs a {noun} of {needed:.0f} N that works from {short:.0f} to {long:.0f}"
+            f" mm long, and the strongest in stock{' at that length' if fits.any() else ''} gives"
+            f" {strongest:.0f} N. Share the load among {math.ceil(needed / strongest)} of them, or"
+            f" let the ends give {needed / strongest:.1f} times the leverage."
+        )
+
+
+def _law(ideal: Found, pulls: bool) -> tuple[float, float, float]:
+    """The rate, free length and tension of a spring made to order."""
+    short, long = ideal.lengths
+    free = short if pulls else long
+    tension = ideal.rate * free + ideal.offset
+    # A spring whose coils cannot give the preload carries it as initial tension, or as gas.
+    if abs(tension) < ideal.rate * short:
+        free, tension = free - tension / ideal.rate, 0.0
+    return ideal.rate, free, tension
 
 
 def _scale(mechanism: Mechanism, loads: Loads) -> float:

@@ -193,7 +193,7 @@ def nearest_stock(spring: Spring, shortest: float, longest: float) -> StockSprin
     lengths = np.array([shortest, longest], float)
     wanted = spring.rate * (lengths - spring.free_length) + spring.tension
     stock = shelf(bool(wanted.sum() >= 0))
-    fits = _spanning(stock, shortest, longest)
+    fits = spanning(stock, shortest, longest)
     forces = stock.rate[fits, None] * lengths + stock.offset[fits, None]
     peak, peaks = np.abs(wanted).max(), np.abs(forces).max(axis=1)
     if peaks.max() < TOO_WEAK * peak or peaks.min() > TOO_STRONG * peak:
@@ -204,14 +204,14 @@ def nearest_stock(spring: Spring, shortest: float, longest: float) -> StockSprin
         )
     # The rate decides only where the forces tie, as they can when the length does not change.
     miss = np.abs(forces - wanted).max(axis=1) + 1e-6 * np.abs(stock.rate[fits] - spring.rate)
-    return stock.articles[fits[miss.argmin()]]
+    return stock.articles[int(fits[miss.argmin()])]
 
 
 def weakest_stock(lengths: Any, pulls: Any) -> StockSpring:
     """The extension spring of least peak force that gives at least `pulls` at `lengths`."""
     lengths, stock = np.atleast_1d(np.asarray(lengths, float)), shelf(True)
     shortest, longest = lengths.min(), lengths.max()
-    fits = _spanning(stock, shortest, longest)
+    fits = spanning(stock, shortest, longest)
     spare = stock.rate[fits, None] * lengths + stock.offset[fits, None] - pulls
     enough = fits[spare.min(axis=1) >= 0]
     if not len(enough):
@@ -223,10 +223,11 @@ def weakest_stock(lengths: Any, pulls: Any) -> StockSpring:
             f" {wanted:.4g} N at {lengths[at]:.0f} mm. The strongest gives"
             f" {wanted + best[at]:.4g} N there; give it more leverage, or lighten the load."
         )
-    return stock.articles[enough[(stock.rate[enough] * longest + stock.offset[enough]).argmin()]]
+    peaks = stock.rate[enough] * longest + stock.offset[enough]
+    return stock.articles[int(enough[peaks.argmin()])]
 
 
-def _spanning(stock: Shelf, shortest: float, longest: float) -> Any:
+def spanning(stock: Shelf, shortest: float, longest: float) -> Any:
     """The indices of the articles that work over those lengths. There is at least one."""
     fits = np.flatnonzero((stock.shortest <= shortest + 1e-9) & (longest <= stock.longest + 1e-9))
     if len(fits):
