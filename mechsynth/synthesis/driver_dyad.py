@@ -31,7 +31,14 @@ PAST_ENDS = 0.02  # of the swing, at each end, for a task with rates: at a dead 
 STARTS, KEPT = 2500, 12  # random choices, and the best of them that are improved
 # What each costs, where the log of the transmission angle earns 1. Pins must have room above all.
 REACH_COST, DISTANCE_COST, CRAMPED_COST, CROWDING_COST = 0.3, 0.1, 2.0, 0.4
-_SIZE_LIMITS = ("min_transmission", "min_length", "max_length", "max_ratio", "pivot_region")
+_SIZE_LIMITS = (
+    "min_transmission",
+    "min_length",
+    "max_length",
+    "max_ratio",
+    "pivot_region",
+    "mount",
+)
 
 
 def add_driver(

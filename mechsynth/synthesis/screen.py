@@ -11,9 +11,10 @@ import numpy as np
 
 from ..model import Mechanism
 from ..model.fourbar import from_pins, with_slider
-from ..model.geometry import Points, Reals, cross, from_xy, to_xy
-from ..tasks.limits import Limits, inside_keep_out, outside_region
+from ..model.geometry import Points, Reals, circle_crossing, cross, from_xy, to_xy
+from ..tasks.limits import Limits, inside_keep_out, outside_region, pivot_area, scene_of
 from ..tasks.places import Places
+from ..tasks.scene import SHARES, Scene
 
 Cost = Callable[[Reals], Reals]  # of each row of free choices
 
@@ -26,6 +27,10 @@ COMPACT, STUBBY = 0.7, 0.2  # task sizes: a smaller linkage is no better, and a 
 REACH_COST, SHAPE_COST = 0.35, 0.5
 MATERIAL_COST = 0.1  # of the mean length, in task sizes: it only settles ties
 ALIKE = 0.05  # of the size: designs whose pins are all this close are one to a designer
+
+# Driving four-bars past obstacles is dear, so one call drives only so many, and none whose other
+# faults are hopeless. The rest count as lacking a whole task size. A batch fits the CPU's cache.
+MOST_DRIVEN, HOPELESS, UNDRIVEN, BATCH = 3000, 0.3, 1.0, 200
 
 PARENTS, PARENTS_APART = 400, 0.35  # the best starts, and how far apart two lie in other basins
 BROOD, MOST_ROUNDS = 20, 60  # trials about each parent in a round; rounds, while none is sound
@@ -63,7 +68,7 @@ def rate(bars: FourBars, limits: Limits, size: float, timing: Reals | None = Non
     """
     with np.errstate(all="ignore"):
         a, b = bars.a[:, 0], bars.b[:, 0]
-        cosine, fault = _worst_cosine(bars, limits.full_rotation, timing)
+        cosine, fault, sweep = _worst_cosine(bars, limits.full_rotation, timing)
         lengths = _lengths(bars)[1:3] if bars.sliding else _lengths(bars)
         shortest, longest = lengths.min(axis=0), lengths.max(axis=0)
         reach = longest
@@ -83,6 +88,9 @@ def rate(bars: FourBars, limits: Limits, size: float, timing: Reals | None = Non
             rocker = bars.b if bars.sliding else bars.o4[:, None]
             for ends in ((bars.o2[:, None], bars.a), (bars.a, bars.b), (bars.b, rocker)):
                 fault += inside_keep_out(limits, *ends).sum(axis=1) / size
+        if scene := scene_of(limits):
+            sweep = np.copysign(2 * np.pi, sweep) if limits.full_rotation else sweep
+            fault += _obstructed(bars, sweep, fault, scene)
 
         sprawl = REACH_COST * np.log(np.maximum(reach / size, COMPACT))
         cost = jamming(angle) + (sprawl + MATERIAL_COST * lengths.mean(axis=0) / size)
@@ -124,8 +132,10 @@ def _lengths(bars: FourBars) -> Reals:
     return np.abs([bars.o4 - bars.o2, a - bars.o2, b - a, b - bars.o4])
 
 
-def _worst_cosine(bars: FourBars, full_rotation: bool, timing: Reals | None) -> tuple[Reals, Reals]:
-    """The largest |cos| of the transmission angle on the way, and a measure of any defect.
+def _worst_cosine(
+    bars: FourBars, full_rotation: bool, timing: Reals | None
+) -> tuple[Reals, Reals, Reals]:
+    """The largest |cos| of the transmission angle, a measure of any defect, and the crank's sweep.
 
     That angle depends on the diagonal A-O4 alone, which is extreme at the ends of the travel
     or where the crank crosses the line of the pivots.
@@ -146,10 +156,27 @@ def _worst_cosine(bars: FourBars, full_rotation: bool, timing: Reals | None) -> 
         extremes = np.where(passes | full_rotation, np.cos(line), [ends.max(0), ends.min(0)])
         diagonal = ground**2 + crank**2 - 2 * ground * crank * extremes
         cosine = np.abs(coupler**2 + rocker**2 - diagonal).max(axis=0) / (2 * coupler * rocker)
-        options.append((cosine, np.maximum(np.abs(sweep) - 2 * np.pi - 1e-9, 0)))
-    cosines, disorder = np.array(options).transpose(1, 0, 2)
+        options.append((cosine, np.maximum(np.abs(sweep) - 2 * np.pi - 1e-9, 0), sweep))
+    cosines, disorder, turns = np.array(options).transpose(1, 0, 2)
     best = ((cosines + 1e3 * disorder).argmin(axis=0), np.arange(len(phase)))
-    return cosines[best], disorder[best] + branch
+    return cosines[best], disorder[best] + branch, turns[best]
+
+
+def _obstructed(bars: FourBars, sweep: Reals, fault: Reals, scene: Scene) -> Reals:
+    """The room that each lacks among the obstacles. Only those of least `fault` are driven."""
+    lack = np.full(len(fault), UNDRIVEN)
+    hopeful = np.argsort(fault, kind="stable")[:MOST_DRIVEN]
+    hopeful = hopeful[fault[hopeful] < HOPELESS]
+    for start in range(0, len(hopeful), BATCH):
+        rows = hopeful[start : start + BATCH]
+        o2, a0, b0, o4 = bars.o2[rows], bars.a[rows, 0], bars.b[rows, 0], bars.o4[rows]
+        a = o2 + (a0 - o2) * np.exp(1j * SHARES[:, None] * sweep[rows])
+        side = np.sign(cross(o4 - a0, b0 - a0))
+        b = circle_crossing(a, abs(b0 - a0), o4, abs(b0 - o4), side)
+        turn = (b - a) / (b0 - a0)
+        links = [(o2 + 0 * a, a), (a, b), (b, o4 + 0 * b)][: 3 - bars.sliding]
+        lack[rows] = scene.shortfall(turn, a + (bars.tracer - a0) * turn, links)
+    return np.minimum(lack, UNDRIVEN)
 
 
 def search(
@@ -187,8 +214,8 @@ def search(
 
 def in_region(task: Places, limits: Limits, rng: np.random.Generator, count: int) -> Reals:
     """Random x and y in the box round the pivot region, as the exact methods measure them."""
-    corners = to_xy(task.scaled(from_xy(limits.pivot_region)))
-    return rng.uniform(corners.min(axis=0), corners.max(axis=0), (count, 2))
+    low, high = to_xy(task.scaled(from_xy(np.reshape(pivot_area(limits).bounds, (2, 2)))))
+    return rng.uniform(low, high, (count, 2))
 
 
 def distinct(rows: Any, apart: float, most: int) -> list[int]:

@@ -12,6 +12,7 @@ import numpy as np
 from ..kinematics import simulate
 from ..model import Finding, Mechanism
 from ..model.geometry import Flags, Points, Reals, from_xy
+from ..tasks.convex import squared_to_segment
 
 # Targets describe a curve where there are this many, and no further apart than this share of the
 # task's size. Sparser ones are precision points, and say nothing of the way between them.
@@ -43,11 +44,6 @@ def allowance(gaps: Reals, error: Any, size: float) -> Reals:
     return np.asarray(np.maximum(np.maximum(BY_GAP * gaps, BY_SIZE * size), BY_ERROR * error))
 
 
-def to_segment(points: Points, starts: Points, ends: Points) -> Reals:
-    """The distance from each point to each straight segment; the arrays broadcast."""
-    return np.sqrt(_squared(points, starts, ends))
-
-
 def measure(mechanism: Mechanism, drive: Reals, course: Points, error: float, size: float) -> Stray:
     """The stray of the output point, which is at `drive` for each corner of the course."""
     drives = np.linspace(drive[0], drive[-1], TRACED)
@@ -72,15 +68,8 @@ def measure(mechanism: Mechanism, drive: Reals, course: Points, error: float, si
     return Stray(distance, (defect,))
 
 
-def _squared(points: Points, starts: Points, ends: Points) -> Reals:
-    chords = ends - starts
-    local = (points - starts) * np.exp(-1j * np.angle(chords))  # with the segment along +x
-    beyond = local.real - np.clip(local.real, 0, np.abs(chords))
-    return np.asarray(beyond**2 + local.imag**2)
-
-
 def _to_line(points: Points, line: Points) -> Reals:
-    return np.asarray(np.sqrt(_squared(points[:, None], line[:-1], line[1:]).min(axis=1)))
+    return np.asarray(np.sqrt(squared_to_segment(points[:, None], line[:-1], line[1:]).min(axis=1)))
 
 
 def _farthest(line: Points, other: Points) -> float:

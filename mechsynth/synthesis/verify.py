@@ -7,6 +7,7 @@ the errors and holds the motion and the sizes to the limits. If not, it names th
 
 import math
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from itertools import combinations
 
 import numpy as np
@@ -16,9 +17,17 @@ from ..kinematics import Travel, driver_of, links_of, simulate, travel
 from ..model import Finding, Mechanism, MechsynthError, pins_of, points_of, spots
 from ..model.doubts import size_doubts
 from ..model.geometry import Reals
-from ..tasks.limits import Limits, inside_keep_out, outside_region
+from ..tasks.limits import (
+    Limits,
+    inside_keep_out,
+    mount_margin,
+    outside_region,
+    scene_of,
+    with_mount,
+)
 from ..tasks.places import Task
 from ..tasks.result import Candidate, Synthesis, no_solution
+from .collisions import collisions
 from .stray import Stray, measure
 
 EXACT = 1e-7  # of the task's size: a larger miss means that another assembly was meant
@@ -56,13 +65,15 @@ def verify(
     runs = [run for way in ways if (run := _run(task, mechanism, way, reach, limits, exact))]
     stray = None
     if runs:
-        angle, drive, error, angle_error = max(runs, key=lambda r: (round(r[0], 6), -np.ptp(r[1])))
-        found = list(_motion_defects(angle, reach, limits))
-        found += intrusions(mechanism, _used(drive, reach, limits), limits)
+        runs.sort(key=lambda run: (-round(run[0], 6), np.ptp(run[1])))
+        judged = [(run, _way_defects(mechanism, run[1], run[0], reach, limits)) for run in runs]
+        (angle, drive, error, angle_error), found = min(judged, key=lambda way: bool(way[1]))
         if strayed := _stray(task, mechanism, drive, error, reach):
             stray, found = strayed.distance, [*found, *strayed.defects]
-        # A crank is kept to the task if the rest of its turn has a change point or is barred.
-        barred = any(intrusions(mechanism, reach.working, limits))
+        # A crank is kept to the task if the rest of its turn has a change point or is barred,
+        # or if it works on the user's own object, where the builder gives it end stops.
+        sited = limits.mount or scene_of(limits)
+        barred = sited or any(intrusions(mechanism, reach.working, limits))
         kept = (reach.change_points or barred) and not limits.full_rotation
         if kept or not reach.full_rotation:
             mechanism = mechanism.replace(working_travel=(drive.min(), drive.max()))
@@ -77,14 +88,26 @@ def verify(
 
 
 def assess(mechanism: Mechanism, limits: Limits) -> Synthesis:
-    """A mechanism that is given rather than found, held to the limits like any other."""
-    reach = travel(mechanism)
+    """A mechanism that is given rather than found, held to the limits like any other.
+
+    Whether it fits a mount is for the builder to say.
+    """
+    reach, limits = travel(mechanism), with_mount(limits, None)
     angle = least_transmission(mechanism, *reach.working)[0]
     defects = (*_motion_defects(angle, reach, limits), *_size_defects(mechanism, limits))
     defects += tuple(intrusions(mechanism, reach.working, limits))
     size = _reach(mechanism)
     candidate = Candidate(mechanism, reach.working, 0, 0, angle, size, reach.full_rotation, defects)
     return conclude(None, [candidate], "given", limits, 1)
+
+
+def led(candidate: Candidate, angle: float) -> Candidate:
+    """With its output marked as a body that has this angle at the first target."""
+    mechanism = candidate.mechanism
+    if math.isfinite(candidate.error) and abs(candidate.drive[0]) > SLACK:
+        motion = simulate(mechanism, candidate.drive[:1])
+        angle -= float(motion.angle(mechanism.output_link or "")[0])
+    return replace(candidate, mechanism=mechanism.replace(output_angle=float(angle)))
 
 
 def pin_distances(mechanism: Mechanism) -> list[float]:
@@ -200,6 +223,17 @@ def _motion_defects(angle: float, reach: Travel, limits: Limits) -> Iterator[Fin
         yield _over("min_transmission", what, angle, limits.min_transmission or 0, "Lower")
 
 
+def _way_defects(
+    mechanism: Mechanism, drive: Reals, angle: float, reach: Travel, limits: Limits
+) -> list[Finding]:
+    """The limits that are broken by going through the targets with this drive."""
+    used = _used(drive, reach, limits)
+    found = [*_motion_defects(angle, reach, limits), *intrusions(mechanism, used, limits)]
+    if scene := scene_of(limits):
+        found += collisions(mechanism, drive[0], used, scene)
+    return found
+
+
 def intrusions(
     mechanism: Mechanism, ends: tuple[float, float], limits: Limits
 ) -> Iterator[Finding]:
@@ -239,8 +273,16 @@ def _size_defects(mechanism: Mechanism, limits: Limits) -> Iterator[Finding]:
         ratio = max(bars) / min(bars) if min(bars) else math.inf
         yield _over("max_ratio", "The link ratio is", ratio, limits.max_ratio, "Raise")
     for pivot in pins_of(mechanism, mechanism.ground):
-        distance = float(outside_region(limits, [spots(mechanism)[pivot]])[0])
+        at = [spots(mechanism)[pivot]]
+        if (lack := float(outside_region(limits, at)[0])) <= SLACK * mechanism.size:
+            continue
+        distance = float(outside_region(with_mount(limits, None), at)[0])
         if distance > SLACK * mechanism.size:
             message = f"Pivot {pivot} lies {distance:.4g} outside pivot_region."
             remedy = "Enlarge pivot_region, or ease another limit."
             yield Finding("pivot_region", "fail", message, pivot, distance, 0, remedy)
+        else:
+            margin = mount_margin(limits)
+            message = f"Pivot {pivot} is {lack:.4g} short of lying {margin:.4g} inside mount."
+            remedy = "Enlarge mount by that much, or ease another limit."
+            yield Finding("mount", "fail", message, pivot, lack, 0, remedy)

@@ -1,7 +1,7 @@
 """What the user allows a design to be."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from functools import cached_property
 from typing import Any
 
@@ -10,6 +10,10 @@ import shapely
 
 from ..model import InputError, Length, Place, validate
 from ..model.geometry import Reals, to_xy
+from .convex import corners_of
+from .scene import Scene
+
+MOUNT_MARGIN = 12.0  # mm from a fixed pivot to the edge of the mount, for the frame round it
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -26,6 +30,8 @@ class Limits:
     pivot_region: where the fixed pivots must lie, as (x, y) in mm. Give two opposite corners of a
         rectangle, or the corners of a polygon in order.
     keep_out: a list of regions of that form, which the centre line of no moving link may enter.
+    mount: the wall that the frame is screwed to, as a region of that form. Synthesis keeps the
+        fixed pivots 12 mm inside it and, without `full_rotation`, the working travel to the task.
 
     >>> Limits(min_transmission=40, pivot_region=[(0, 0), (80, 50)]).pivot_region
     ((0.0, 0.0), (80.0, 0.0), (80.0, 50.0), (0.0, 50.0))
@@ -38,6 +44,7 @@ class Limits:
     max_ratio: float | None = None
     pivot_region: Sequence[Place] | None = None
     keep_out: Sequence[Sequence[Place]] | None = None
+    mount: Sequence[Place] | None = None
 
     def __post_init__(self) -> None:
         validate.flag("full_rotation", self.full_rotation)
@@ -55,9 +62,9 @@ class Limits:
                 f"min_length ({self.min_length:g}) is over max_length ({self.max_length:g});"
                 " lower the one or raise the other."
             )
-        if self.pivot_region is not None:
-            corners = validate.region("pivot_region", self.pivot_region)
-            object.__setattr__(self, "pivot_region", corners)
+        for name in ("pivot_region", "mount"):
+            if getattr(self, name) is not None:
+                object.__setattr__(self, name, validate.region(name, getattr(self, name)))
         if self.keep_out is not None:
             object.__setattr__(self, "keep_out", validate.regions("keep_out", self.keep_out))
 
@@ -67,9 +74,65 @@ class Limits:
 
     @cached_property
     def _region(self) -> Any:
-        region = shapely.Polygon(self.pivot_region)
+        region = shapely.Polygon(self.pivot_region) if self.mount is None else _on_mount(self)
         shapely.prepare(region)
         return region
+
+
+@dataclass(frozen=True, kw_only=True)
+class _Sited(Limits):
+    """Limits with what the user gives elsewhere, which so reaches every method and the verifier."""
+
+    margin: float = MOUNT_MARGIN
+    scene: Scene | None = None
+
+
+def with_mount(limits: Limits, mount: Any, margin: float = MOUNT_MARGIN) -> Limits:
+    """The limits with this mount, or None, and the fixed pivots `margin` mm inside it."""
+    return _Sited(**_values(limits) | {"mount": mount, "margin": margin})
+
+
+def with_scene(limits: Limits, scene: Scene | None) -> Limits:
+    """The limits with a body that is to miss its obstacles."""
+    return limits if scene is None else _Sited(**_values(limits) | {"scene": scene})
+
+
+def mount_margin(limits: Limits) -> float:
+    """How far the fixed pivots stay inside the mount."""
+    return limits.margin if isinstance(limits, _Sited) else MOUNT_MARGIN
+
+
+def scene_of(limits: Limits) -> Scene | None:
+    """The body and the obstacles, if the task has them."""
+    return limits.scene if isinstance(limits, _Sited) else None
+
+
+def _values(limits: Limits) -> dict[str, Any]:
+    return {field.name: getattr(limits, field.name) for field in fields(limits)}
+
+
+def _on_mount(limits: Limits) -> Any:
+    """Where the mount leaves room for pivots. Only a search asks, so only a search is refused."""
+    wall, margin = shapely.Polygon(limits.mount), mount_margin(limits)
+    room = wall.buffer(-margin, join_style="mitre")
+    if room.is_empty:
+        width, height = np.ptp(np.array(limits.mount), axis=0)
+        least = f"{2 * margin + 1:.4g} by {2 * margin + 1:.4g} mm for one pivot"
+        if limits.min_length:
+            least += f", and {2 * margin + 1 + limits.min_length:.4g} mm long for two"
+        raise InputError(
+            f"mount spans {width:.4g} by {height:.4g} mm, and has no place that is {margin:.4g} mm"
+            f" from every edge, as a fixed pivot must be. Give a mount of at least {least}."
+        )
+    if limits.pivot_region is None:
+        return room
+    shared = shapely.get_parts(room.intersection(shapely.Polygon(limits.pivot_region)))
+    if not shapely.area(shared).any():
+        raise InputError(
+            f"No part of pivot_region lies {margin:.4g} mm inside mount, as a fixed pivot must."
+            " Move or enlarge one of them, or leave out pivot_region."
+        )
+    return shapely.union_all(shared[shapely.area(shared) > 0])
 
 
 def as_limits(limits: Limits | None) -> Limits:
@@ -85,15 +148,23 @@ def barred_area(limits: Limits) -> Any:
 
 
 def pivot_area(limits: Limits) -> Any:
-    """The pivot region, as a shapely polygon."""
+    """Where the pivot region and the mount let fixed pivots be, as a shapely geometry."""
     return limits._region
 
 
+def pivot_corners(limits: Limits) -> Sequence[Place] | None:
+    """The corners of that area, or of its largest piece; None if the pivots are free."""
+    if limits.mount is None:
+        return limits.pivot_region
+    largest = max(shapely.get_parts(limits._region), key=shapely.area)
+    return [(z.real, z.imag) for z in corners_of(largest).tolist()]
+
+
 def outside_region(limits: Limits, pivots: Any) -> Reals:
-    """How far each pivot lies outside the pivot region."""
+    """How far each pivot lies outside the area that is allowed."""
     spots = np.asarray(pivots, complex)
     distance = np.zeros(spots.shape)
-    if limits.pivot_region is not None:
+    if limits.pivot_region or limits.mount:
         out = ~shapely.contains_xy(limits._region, spots.real, spots.imag) & np.isfinite(spots)
         points = shapely.points(spots[out].real, spots[out].imag)
         distance[out] = shapely.distance(limits._region, points)

@@ -91,7 +91,7 @@ def no_solution(rejected: Iterable[Candidate], advice: str, limits: Limits) -> N
     """The error for a search that left nothing: how many there were, and what removed them."""
     rejected = tuple(rejected)
     if not rejected:
-        given = " or ".join(f.name for f in fields(limits) if getattr(limits, f.name))
+        given = " or ".join(f.name for f in fields(Limits) if getattr(limits, f.name))
         within = f" within the limits. Ease {given}" if given else ""
         # A search drops what cannot run, so an empty one does not show that nothing real exists.
         message = f"No sound mechanism was found that meets the targets exactly{within}. {advice}"

@@ -59,7 +59,12 @@ def _invert(mechanism: Mechanism, ground: str, sides: list[str]) -> Mechanism:
     """Driven by the first of `sides` for which the pose is not a toggle."""
     options = [
         mechanism.replace(
-            ground=ground, driver=driver, output_link=output, output_point=None, working_travel=None
+            ground=ground,
+            driver=driver,
+            output_link=output,
+            output_point=None,
+            output_angle=None,
+            working_travel=None,
         )
         for driver, output in (sides, sides[::-1])
     ]

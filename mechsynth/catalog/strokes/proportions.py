@@ -1,6 +1,8 @@
 """Choosing the free dimensions of a construction, and its place, within the user's limits."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import replace
 from itertools import combinations
 from typing import Any, NamedTuple
 
@@ -8,12 +10,21 @@ import numpy as np
 import shapely
 
 from ...kinematics import motions_of, simulate
-from ...model import Mechanism, NoSolutionError, Slider, pins_of, points_of, spots, with_joints
+from ...model import (
+    InputError,
+    Mechanism,
+    NoSolutionError,
+    Slider,
+    pins_of,
+    points_of,
+    spots,
+    with_joints,
+)
 from ...model.geometry import Points, Reals, cross, dot, from_xy, span, to_xy, unit
 from ...model.sketch import xy
 from ...synthesis import Limits, Synthesis
 from ...synthesis.verify import assess
-from ...tasks.limits import barred_area, outside_region
+from ...tasks.limits import barred_area, outside_region, pivot_corners, with_mount
 from ..drafting import linkage
 
 JAMMED = 0.01  # degrees of transmission angle; any less is a change point in all but name
@@ -146,7 +157,10 @@ def choose(construction: Construction, limits: Limits, room: float, seed: int = 
 
 def settle(propose: Callable[[float], Mechanism], limits: Limits) -> Synthesis:
     """Place and verify what `propose` gives, asking for closer pivots until they fit."""
-    room = np.inf
+    room, sites = np.inf, [with_mount(limits, None)]
+    if limits.mount:  # it is put on the mount if it fits there; if not, the builder says so
+        with suppress(InputError):
+            sites.insert(0, replace(sites[0], pivot_region=pivot_corners(limits)))
     for _ in range(4):
         try:
             mechanism = propose(room)
@@ -154,8 +168,9 @@ def settle(propose: Callable[[float], Mechanism], limits: Limits) -> Synthesis:
             if room == np.inf:
                 raise
             break
-        if (placed := next(_placements(mechanism, limits), None)) is not None:
-            return assess(placed, limits)
+        for site in sites:
+            if (placed := next(_placements(mechanism, site), None)) is not None:
+                return assess(placed, limits)
         if limits.pivot_region is None:
             break
         pivots = [spots(mechanism)[point] for point in pins_of(mechanism, "frame")]

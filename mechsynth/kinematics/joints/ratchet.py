@@ -190,7 +190,13 @@ def _harmonics(mechanism: Mechanism, ratchet: Ratchet, solve: Solve) -> Points:
     links = {link: points for link, points in mechanism.links.items() if link not in led}
     points = {point: mechanism.points[point] for own in links.values() for point in own}
     bare = mechanism.replace(
-        points=points, links=links, ratchets=(), gears=gears, output_link=None, output_point=None
+        points=points,
+        links=links,
+        ratchets=(),
+        gears=gears,
+        output_link=None,
+        output_point=None,
+        output_angle=None,
     )
     turns = solve(bare, ratchet.arm, np.arange(128) * 360 / 128)
     series = np.fft.rfft(turns)[:48] / 64

@@ -8,10 +8,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...model.geometry import Flags, Reals, from_xy, to_xy
-from ...tasks.limits import Limits
+from ...model.geometry import Flags, Points, Reals, from_xy, to_xy, unit
+from ...tasks.convex import to_segment
+from ...tasks.limits import Limits, scene_of
+from ...tasks.scene import SHARES
 from ..screen import distinct
-from ..stray import allowance, described, to_segment
+from ..stray import allowance, described
 from .families import AXIS, Family
 from .problem import FitTargets, Posed, pose
 
@@ -20,6 +22,7 @@ SIMPLE = (5000, ((14, 110, 1, 5), (28, 30, 2, 12), (40, 6, 3, 30)))
 COMPOUND = (30000, ((20, 300, 1, 8), (32, 70, 2, 20), (48, 10, 3, 60)))
 BETWEEN = np.arange(8) / 8  # where on each stretch a loop is looked for
 CAUTION = 0.9  # of the stray allowed, since so few samples can miss the tip of a loop
+COLLIDING = 30.0  # times the root of the room lacking: even a graze counts as a limit well broken
 
 
 class Trials(NamedTuple):
@@ -110,6 +113,7 @@ class Explorer:
             polish(self.problem(shapes.targets, minimax), *shapes[:4], rounds, steps)
             # A loop counts as a miss at every target.
             shapes.costs[:, 0] += self._loops(shapes) ** 2 * (1 if minimax else len(shapes.targets))
+            shapes.costs[:, 1] += self._collisions(shapes)
         return shapes
 
     def aligned(self, shapes: Trials) -> Trials:
@@ -124,8 +128,6 @@ class Explorer:
 
     def _loops(self, shapes: Trials) -> Reals:
         """By how much each shape strays further between two targets than the verifier allows."""
-        from .kernels import place
-
         targets, index, angles = self.targets, shapes.targets, shapes.angles
         if targets.points is None or not self._described.any():
             return np.zeros(len(angles))
@@ -137,20 +139,40 @@ class Explorer:
         judged = np.diff(free_before[index]) == 0
 
         turns = angles[:, :-1, None] + np.diff(angles)[..., None] * BETWEEN
-        turns = shapes.senses[:, None] * turns.reshape(len(turns), -1)
-        drives = np.stack([turns, np.cos(turns), np.sin(turns)], axis=1)
-        program, point = self.family.program(), self.family.readout()[0]
-        at, traced = np.zeros((3, len(program), turns.shape[1])), np.empty((2, *turns.shape))
-        for k, (x, drive) in enumerate(zip(shapes.x, drives, strict=True)):
-            place(program, x, drive, drive.shape[1], at, 0, len(program))
-            traced[:, k] = at[:2, point]
-        curves = (traced[0] + 1j * traced[1]).reshape(len(turns), -1, len(BETWEEN))
+        traced = self._placed(shapes, turns.reshape(len(turns), -1))[:, self.family.readout()[0]]
+        curves = traced.reshape(turns.shape)
 
         with np.errstate(all="ignore"):
             error = np.abs(curves[..., 0] - corners[:-1]).max(axis=1, keepdims=True)
             away = to_segment(curves, corners[:-1, None], corners[1:, None]).max(axis=2)
             allowed = allowance(np.abs(np.diff(corners)), error, 1.0)
             return np.asarray((judged * np.maximum(away - CAUTION * allowed, 0)).max(axis=1))
+
+    def _collisions(self, shapes: Trials) -> Reals:
+        """A mark against each shape that lacks room among the obstacles, so that others lead."""
+        if (scene := scene_of(self.limits)) is None:
+            return np.zeros(len(shapes.x))
+        first, last = shapes.angles[:, :1], shapes.angles[:, -1:]
+        sweep = 2 * np.pi if self.limits.full_rotation else last - first
+        with np.errstate(all="ignore"):
+            placed = self._placed(shapes, first + sweep * SHARES).transpose(1, 2, 0)
+            at = self.targets.origin + self.targets.size * placed
+            point, a, b = at[self.family.readout()]
+            spans = self.family.spans()
+            bars = [(at[i], at[j]) for i, j, pins, moves in spans if pins and moves]
+            lack = scene.shortfall(unit((b - a) / (b - a)[0]), point, bars)
+        return np.asarray(COLLIDING * np.sqrt(lack))
+
+    def _placed(self, shapes: Trials, turns: Reals) -> Points:
+        """Each point of each shape, at that shape's row of `turns`."""
+        from .kernels import place
+
+        turns, program = shapes.senses[:, None] * turns, self.family.program()
+        drives = np.stack([turns, np.cos(turns), np.sin(turns)], axis=1)
+        at = np.zeros((len(turns), 3, len(program), turns.shape[1]))
+        for x, drive, own in zip(shapes.x, drives, at, strict=True):
+            place(program, x, drive, drive.shape[1], own, 0, len(program))
+        return np.asarray(at[:, 0] + 1j * at[:, 1])
 
     @cached_property
     def _described(self) -> Flags:

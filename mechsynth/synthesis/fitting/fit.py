@@ -14,7 +14,7 @@ from ...model import InputError, Mechanism, MechsynthError, NoSolutionError
 from ...model.compiling import announcing
 from ...model.geometry import Reals, from_xy
 from ...tasks.function import FunctionTask
-from ...tasks.limits import Limits
+from ...tasks.limits import Limits, pivot_corners
 from ...tasks.result import Candidate, Synthesis
 from ...topology import Inversion
 from ..ranking import AnyTask, handiness, handy_first
@@ -50,7 +50,7 @@ def fit(
     task: AnyTask, request: Request, pivots: Mapping[str, complex], size: float, origin: complex
 ) -> Synthesis:
     """The best sound mechanisms. A function, which has none, is given a `size` and an `origin`."""
-    goal = Goal.of(task, *request.aims)
+    goal = Goal.of(task, *request.aims).seated(request.limits)
     method = request.method or ("minimax" if goal.bounded else "least-squares")
     targets, index = goal.targets(size, origin)
     _load_kernels()
@@ -133,7 +133,7 @@ def _held(family: Family, pivots: Mapping[str, complex]) -> dict[str, complex]:
 
 def _usual(limits: Limits, targets: FitTargets, loose: bool = False) -> Limits:
     """With what a workable machine needs, where the user gives no limit."""
-    sized = limits.min_length or limits.max_length or limits.max_ratio or limits.pivot_region
+    sized = limits.min_length or limits.max_length or limits.max_ratio or pivot_corners(limits)
     longest = 100.0 if sized or targets.points is None else 15.0 if loose else 5.0
     angle = 10.0 if loose else 30.0
     return replace(

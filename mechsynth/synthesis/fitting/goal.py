@@ -9,7 +9,7 @@ from ...kinematics import Motion, links_of, simulate
 from ...model import Finding, InputError, Mechanism, validate
 from ...model.geometry import Points, Reals, from_xy
 from ...tasks.function import FunctionTask
-from ...tasks.limits import Limits
+from ...tasks.limits import Limits, scene_of
 from ...tasks.places import MotionTask, PathTask
 from ...tasks.result import Candidate
 from ..ranking import AnyTask
@@ -47,6 +47,13 @@ class Goal:
         if not goal.weights.any():
             raise InputError("Every weight is 0; give at least one target some weight.")
         return goal
+
+    def seated(self, limits: Limits) -> "Goal":
+        """With the poses made exact in which a body rests on an obstacle."""
+        tolerances = self.tolerances.copy()
+        if scene := scene_of(limits):
+            tolerances[:, scene.resting] = 0
+        return replace(self, tolerances=tolerances)
 
     @property
     def size(self) -> float:

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...model.geometry import Flags, Points, Reals, from_xy, to_xy
-from ...tasks.limits import Limits
+from ...tasks.limits import Limits, pivot_corners
 from .families import ELBOW, PUSHED, SLIDER, Family
 
 EXACT_WEIGHT = 30.0
@@ -110,7 +110,7 @@ def pose(
     rocks = targets.timing is None and not limits.full_rotation
     free = [k for k in range(ends) if k not in fixed]
     free += [ends + 2] + [ends + 1] * (targets.outputs is not None) + [ends] * rocks
-    regions, region = limits.keep_out or (), limits.pivot_region
+    regions, region = limits.keep_out or (), pivot_corners(limits)
     corners = max(map(len, regions), default=0)
     dyads = int(np.isin(program[:, 0], (ELBOW, SLIDER)).sum())
     simple = dyads == 1 and not family.ratio and PUSHED not in program[:, 0]

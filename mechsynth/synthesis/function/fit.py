@@ -6,6 +6,7 @@ import numpy as np
 
 from ...model import InputError
 from ...model.geometry import from_xy, span
+from ...tasks.limits import pivot_corners
 from ...tasks.places import DEFAULT_SIZE
 from ...tasks.result import Synthesis
 from ..methods import fitted
@@ -32,15 +33,18 @@ def best_fit(problem: Generation, request: Request) -> Synthesis:
     size, origin = site.scale or DEFAULT_SIZE, 0j
     if not site.scale:  # a ground that leaves the other links room to be shorter and longer
         size = min(max(size, 3 * (limits.min_length or 0)), (limits.max_length or np.inf) / 1.5)
-    if limits.pivot_region:
-        corners = from_xy(limits.pivot_region)
+    if region := pivot_corners(limits):
+        corners = from_xy(region)
         size = size if site.scale else min(size, span(corners) / 2)
         origin = corners.mean() - size / 2
     # A function fixes neither place nor size, so whatever the limits leave open is held still.
-    places = list(site.pivots or ([] if limits.pivot_region or limits.keep_out else [origin]))
+    places = list(site.pivots or ([] if region or limits.keep_out else [origin]))
     if len(places) == 1 and not task.linear:
         if site.scale or not (limits.min_length or limits.max_length):
             places.append(places[0] + size)
     elif site.scale and not places and not task.linear:
+        if limits.mount and not (limits.pivot_region or limits.keep_out):
+            first, step = site.line(size, size)
+            return fitted(task, request, {"O2": first, "O4": first + step}, size, origin)
         raise InputError("A fit takes ground or a region, not both; give fixed_pivots instead.")
     return fitted(task, request, dict(zip(("O2", "O4"), places, strict=False)), size, origin)

@@ -17,7 +17,7 @@ from ...model import Mechanism, Slider
 from ...model.fourbar import from_pins
 from ...model.geometry import Points, Reals, cross, dot, from_xy, span, unit
 from ...model.sketch import xy
-from ...tasks.limits import Limits, outside_region, pivot_area
+from ...tasks.limits import Limits, outside_region, pivot_area, pivot_corners
 from ...tasks.places import DEFAULT_SIZE
 
 Stage = tuple[Points, Points]
@@ -95,9 +95,9 @@ class Site:
 
     @cached_property
     def _room(self) -> float:
-        if self.limits.pivot_region is None or not self.grounds:
+        if pivot_corners(self.limits) is None or not self.grounds:
             return math.inf
-        return span(from_xy(self.limits.pivot_region)) / self.grounds
+        return span(from_xy(pivot_corners(self.limits))) / self.grounds
 
     def scales(self, bars: Reals) -> tuple[Reals, Reals]:
         """The least and the greatest scale that the limits leave each design."""
@@ -111,7 +111,7 @@ class Site:
         """The one design in `stages`, at its size and in its place."""
         low, high = (float(end[0]) for end in self.scales(lengths(linear, stages)))
         scale = self.scale or min(max(min(DEFAULT_SIZE, 0.7 * self._room), low), high)
-        origin, ground = self._line(scale, scale if self.scale else min(low, scale))
+        origin, ground = self.line(scale, scale if self.scale else min(low, scale))
         places = [
             origin + ground * complex(z)
             for i, (a, b) in enumerate(stages)
@@ -132,7 +132,7 @@ class Site:
             name="two-four-bars",
         )
 
-    def _line(self, scale: float, least: float) -> tuple[complex, complex]:
+    def line(self, scale: float, least: float) -> tuple[complex, complex]:
         """The first pivot and the step to the next: level and central, if the region allows.
 
         The line is tried every 15 degrees and along the region's longest chords, from the middle
@@ -140,9 +140,9 @@ class Site:
         """
         if self.pivots:
             return self.pivots[0], self.pivots[1] - self.pivots[0] if self.grounds else scale
-        if self.limits.pivot_region is None:
+        if pivot_corners(self.limits) is None:
             return 0j, scale
-        corners = from_xy(self.limits.pivot_region)
+        corners = from_xy(pivot_corners(self.limits))
         middle = shapely.point_on_surface(pivot_area(self.limits))
         centre, steps = complex(middle.x, middle.y), np.arange(self.grounds + 1)
         chords = (corners[:, None] - corners).ravel()

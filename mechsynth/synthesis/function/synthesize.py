@@ -25,6 +25,7 @@ from ...tasks.result import Candidate, Synthesis, with_doubts
 from ...topology import Inversion
 from ..driver_dyad import with_driver
 from ..methods import FITTED_INSTEAD, TRY_A_FIT
+from ..mount_size import within_mount
 from ..ranking import exact_or_handier
 from ..request import Aims, Request
 from ..verify import conclude, pin_distances, verify
@@ -193,11 +194,13 @@ def synthesize_function(
         for task in tasks
     ]
     doubts = [] if any(free) else tasks[0].doubts()
-    return with_doubts(doubts, partial(_solve, problems, request, spacing == "equal-peaks"))
+    solve = partial(_solve, problems, respace=spacing == "equal-peaks")
+    return with_doubts(doubts, partial(within_mount, solve, request, tasks[0].size))
 
 
 def _solve(problems: list[Generation], request: Request, respace: bool) -> Synthesis:
     """The answer by the method asked for. Each of `problems` has fewer precision points."""
+    problems = _within(problems, request.limits)
     first, method = problems[0], request.method
     # Precision points say nothing of the error between them, so a tolerance calls for a fit.
     aimed = first.task.curve and any(aim is not None for aim in request.aims)
@@ -226,11 +229,14 @@ def _solve(problems: list[Generation], request: Request, respace: bool) -> Synth
     return replace(found, findings=(FITTED_INSTEAD, *found.findings))
 
 
+def _within(problems: list[Generation], limits: Limits) -> list[Generation]:
+    return [replace(p, site=replace(p.site, limits=limits)) for p in problems]
+
+
 def _motorised(problems: list[Generation], respace: bool, count: int, seed: int) -> Synthesis:
     """Generators whose input only rocks, each with a driver dyad that turns fully."""
     limits = problems[0].site.limits
-    rocking = replace(limits, full_rotation=False)
-    looser = [replace(p, site=replace(p.site, limits=rocking)) for p in problems]
+    looser = _within(problems, replace(limits, full_rotation=False))
     found = _most_precise(looser, respace, count, seed)
     results, candidates = [], []
     for candidate in found.candidates:

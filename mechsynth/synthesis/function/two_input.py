@@ -17,7 +17,7 @@ from ...model.geometry import Reals
 from ...model.sketch import xy
 from ...tasks.expression import as_formula
 from ...tasks.function import displacement, interval
-from ...tasks.limits import Limits, pivot_area
+from ...tasks.limits import Limits, pivot_area, pivot_corners
 from ...tasks.places import DEFAULT_SIZE
 from ...tasks.result import Synthesis
 from ..request import positive
@@ -193,7 +193,7 @@ def _multiplier(
 
 
 def _placed(mechanism: Mechanism, limits: Limits) -> Mechanism:
-    if limits.pivot_region is None:
+    if pivot_corners(limits) is None:
         return mechanism
     at = shapely.point_on_surface(pivot_area(limits))
     points = {name: (x + at.x, y + at.y) for name, (x, y) in mechanism.points.items()}

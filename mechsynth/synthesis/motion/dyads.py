@@ -12,7 +12,7 @@ import numpy as np
 from ...model import DesignError, InputError, validate
 from ...model.geometry import Points, Reals
 from ...tasks.bilinear import centre_of, circle_point_of, on_curve, sliding
-from ...tasks.limits import Limits
+from ...tasks.limits import Limits, pivot_corners
 from ...tasks.places import MotionTask, blank
 from ..screen import in_region
 
@@ -62,7 +62,7 @@ class Side:
         choices = rng.uniform(-np.pi, np.pi, (count, self.freedom))
         if self.freedom < 2 or self.sliding:
             return choices
-        if self.limits.pivot_region:
+        if pivot_corners(self.limits):
             choices[:, :2] = in_region(self.task, self.limits, rng, count)
         else:
             widest = max(3.0, 2 * (self.limits.min_length or 0) / self.task.size)
@@ -93,7 +93,7 @@ class Side:
         )
         if self.freedom >= 2:
             free = choices[:, 0] + 1j * choices[:, 1]
-            fixed, moving = (free, None) if self.limits.pivot_region else (None, free)
+            fixed, moving = (free, None) if pivot_corners(self.limits) else (None, free)
         if conditions.shape[1] == 1:
             turn = np.exp(1j * (choices[:, -1] if self.turns is None else self.turns[0]))
             if moving is None:

@@ -17,14 +17,16 @@ import numpy as np
 from ...model import Finding, InputError, Length, Mechanism, Mm, NoSolutionError, Place, Slider
 from ...model.geometry import Reals, cross, dot, unit
 from ...model.sketch import xy
-from ...tasks.limits import Limits, as_limits
+from ...tasks.limits import Limits, as_limits, with_scene
 from ...tasks.places import MotionTask
 from ...tasks.result import Candidate, Synthesis, with_doubts
+from ...tasks.scene import Scene
 from ...topology import Inversion
 from ..methods import exact_or_fitted
+from ..mount_size import within_mount
 from ..request import Aims, Request, given
 from ..screen import UNSOUND, FourBars, ranked, rate, search
-from ..verify import conclude, verify
+from ..verify import conclude, led, verify
 from .burmester import dyads_of, linkages
 from .dyads import Side, both_sides, place, sides
 
@@ -40,6 +42,9 @@ def synthesize_motion(
     poses: Annotated[Any, Mm(columns=2)],
     *,
     limits: Limits | None = None,
+    body: Sequence[Place] | None = None,
+    obstacles: Sequence[Sequence[Place]] | None = None,
+    link_clearance: Length | None = None,
     family: str | Inversion = "four-bar",
     method: str | None = None,
     velocities: Annotated[Sequence[tuple[float, float, float] | None] | None, Mm(columns=2)] = None,
@@ -64,6 +69,12 @@ def synthesize_motion(
     poses: two or more rows of (x, y, angle), which give a point of the body in mm and its angle in
         degrees, counter-clockwise. A pose may also be a `cq.Location` that turns about Z.
     limits: an `ms.Limits`, which no candidate breaks.
+    body: the outline of what moves, where it stands in the first pose, as (x, y) in mm. Give two
+        opposite corners of a rectangle, or the corners of a polygon in order.
+    obstacles: a list of fixed regions of that form. The body may touch them, but enters none on its
+        way from the first pose to the last, or with `full_rotation` in the whole turn.
+    link_clearance: for a linkage that shares the space of the body and the obstacles, the mm that
+        its pins, and the lines between them, keep from both. By default it works beside them.
     family: the kind of mechanism. "four-bar" and "slider-crank" are exact or fitted, and "pivot" is
         one link that turns about the poses' pole. "geared-five-bar", "watt", "stephenson",
         "six-bar" (both of those) and an `ms.topology.Inversion` are fitted. "auto" takes the
@@ -114,7 +125,11 @@ def synthesize_motion(
     pivots = [place("a fixed pivot", at) for at in both_sides("fixed_pivots", fixed_pivots)]
     only = given(moving_pivots=moving_pivots, rotations=rotations, velocities=velocities)
     exact = partial(_exact, task, choices=(moving_pivots, fixed_pivots, rotations))
-    return with_doubts(task.doubts(), partial(exact_or_fitted, task, request, exact, pivots, only))
+    scene = Scene.of(task, body, obstacles, link_clearance)
+    request = replace(request, limits=with_scene(limits, scene))
+    solve = partial(exact_or_fitted, task, exact=exact, pivots=pivots, exact_only=only)
+    found = with_doubts(task.doubts(), partial(within_mount, solve, request, task.size))
+    return replace(found, candidates=tuple(led(c, task.poses[0, 2]) for c in found.candidates))
 
 
 def _exact(task: MotionTask, request: Request, choices: tuple[Any, Any, Any]) -> Synthesis:

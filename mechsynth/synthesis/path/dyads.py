@@ -13,7 +13,7 @@ import numpy as np
 from ...model import InputError
 from ...model.geometry import Points, Reals, circle_crossing, circumcentre, unit
 from ...tasks.bilinear import centre_of, circle_point_of, isolated, on_curve, pose_conditions
-from ...tasks.limits import Limits
+from ...tasks.limits import Limits, pivot_corners
 from ...tasks.places import PathTask
 from ..motion.dyads import standard_form
 from ..screen import FourBars, in_region
@@ -54,7 +54,7 @@ class Dyads:
         choices[:, 2:6] = rng.normal(size=(count, 4)) * [1.2, 0.6, 2, 0.6]
         if len(self.moves) > 3:
             choices[:, 6] = rng.uniform(0, 2 * np.pi, count)
-        if self.limits.pivot_region:
+        if pivot_corners(self.limits):
             choices[:, :2] = in_region(self.task, self.limits, rng, count)
         return choices
 
@@ -122,7 +122,7 @@ class Dyads:
         if len(self.moves) == 4:
             return on_curve(conditions, choices[:, 0])
         pivot = self._pivot(chosen.o4, choices)
-        if chosen.o4 is not None or self.limits.pivot_region:
+        if chosen.o4 is not None or pivot_corners(self.limits):
             return pivot, circle_point_of(conditions, pivot)
         return centre_of(conditions, pivot), pivot
 

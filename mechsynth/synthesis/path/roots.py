@@ -15,7 +15,7 @@ from functools import partial
 import numpy as np
 
 from ...model.geometry import Points, Reals, circle_crossing, cross, dot, from_xy, unit
-from ...tasks.limits import Limits, outside_region
+from ...tasks.limits import Limits, outside_region, pivot_corners
 from ...tasks.places import PathTask
 from ..marquardt import QUICK, levenberg_marquardt
 from ..screen import FourBars
@@ -122,7 +122,7 @@ class Roots:
         over.append(SPARE * np.hstack([bars, arms]) / longest - 1)
         if limits.max_ratio:
             over.append(np.log(SPARE * bars.max(axis=1, keepdims=True) / limits.max_ratio / bars))
-        if limits.pivot_region:
+        if pivot_corners(limits):
             places = task.placed(np.hstack([origin, origin + ground]))
             over.append(outside_region(limits, places) / task.size)
         return np.hstack([*parts, *(np.maximum(part, 0) for part in over)])

@@ -21,6 +21,7 @@ from ...tasks.result import Candidate, Synthesis, with_doubts
 from ...topology import Inversion
 from ..methods import exact_or_fitted
 from ..motion.dyads import both_sides, place
+from ..mount_size import within_mount
 from ..request import Aims, Request, given
 from ..screen import UNSOUND, FourBars, ranked, rate, search
 from ..verify import conclude, verify
@@ -135,7 +136,8 @@ def synthesize_path(
     only += given(reduction=reduction)
     pivots = [None if at is None else task.placed(at) for at in (chosen.o2, chosen.o4)]
     exact = partial(_exact, task, chosen=chosen, reduction=reduction)
-    return with_doubts(task.doubts(), partial(exact_or_fitted, task, request, exact, pivots, only))
+    solve = partial(exact_or_fitted, task, exact=exact, pivots=pivots, exact_only=only)
+    return with_doubts(task.doubts(), partial(within_mount, solve, request, task.size))
 
 
 def _chosen(

@@ -9,8 +9,9 @@ import shapely
 from ...analysis.transmission import transmission_angles
 from ...kinematics import Motion, links_of
 from ...model import Mechanism, pins_of, points_of, spots
-from ...model.geometry import Points, Reals, cross, dot, from_xy, unit
-from ...tasks.limits import Limits
+from ...model.geometry import Points, Reals, cross, dot, unit
+from ...tasks.convex import convex_pieces, corners_of, is_convex
+from ...tasks.limits import Limits, pivot_corners
 
 SPARE_ANGLE = 0.005  # degrees, for what a parabola misses of the dip between two samples
 SPARE_ROOM = 1e-4  # of the size, round a keep-out region
@@ -35,7 +36,10 @@ class Margins:
             if link != mechanism.ground
             for a, b in combinations(points_of(mechanism, link), 2)
         ]
-        self._barred = [piece for region in limits.keep_out or () for piece in _convex(region)]
+        self._barred = [
+            piece for region in limits.keep_out or () for piece in convex_pieces(region)
+        ]
+        self._region = pivot_corners(limits)
 
     def of_points(self, at: Points) -> Reals:
         """The limits on lengths and pivots."""
@@ -47,8 +51,8 @@ class Margins:
             rows.append(limits.max_length - spans)
         if limits.max_ratio:
             rows.append((bars[:, None] - bars / limits.max_ratio)[~np.eye(len(bars), dtype=bool)])
-        if limits.pivot_region and self._pivots:
-            rows.append(_within(limits.pivot_region, at[self._pivots]).ravel())
+        if self._region and self._pivots:
+            rows.append(_within(self._region, at[self._pivots]).ravel())
         return np.concatenate(rows) / self.size
 
     def of_motion(self, motion: Motion) -> tuple[Reals, Reals]:
@@ -59,7 +63,8 @@ class Margins:
         at, room = spots(motion.mechanism), []
         for link, a, b in self._moving if self._barred else ():
             ends = links_of(motion).path(link, at[a]), links_of(motion).path(link, at[b])
-            room += [_apart(piece, *ends) / self.size - SPARE_ROOM for piece in self._barred]
+            gaps = [piece.gaps_to_bar(*ends).max(axis=0) for piece in self._barred]
+            room += [gap / self.size - SPARE_ROOM for gap in gaps]
         return np.reshape(steep, (-1, count)), np.reshape(room, (-1, count))
 
 
@@ -77,37 +82,14 @@ def dips(rows: Reals) -> Reals:
     return result
 
 
-def _corners(polygon: Any) -> Points:
-    ring = shapely.orient_polygons(shapely.remove_repeated_points(polygon)).exterior
-    return from_xy(ring.coords[:-1])
-
-
-def _convex(region: Any) -> list[Points]:
-    """The region as convex pieces, counter-clockwise."""
-    polygon = shapely.Polygon(region)
-    if polygon.convex_hull.area <= polygon.area * (1 + 1e-12):
-        return [_corners(polygon)]
-    return [_corners(piece) for piece in shapely.constrained_delaunay_triangles(polygon).geoms]
-
-
 def _within(region: Any, pivots: Points) -> Reals:
     """The distance of each pivot from each edge, negative for an edge that it is beyond."""
     polygon = shapely.Polygon(region)
-    corners = _corners(polygon)
+    corners = corners_of(polygon)
     edges, arms = np.roll(corners, -1) - corners, pivots[:, None] - corners
-    if polygon.convex_hull.area <= polygon.area * (1 + 1e-12):
+    if is_convex(polygon):
         return np.asarray(cross(unit(edges), arms))
     far = np.abs(arms - edges * np.clip(dot(arms, edges) / np.abs(edges) ** 2, 0, 1))
     outside = ~shapely.contains_xy(polygon, pivots.real, pivots.imag)
     nearest = far <= far.min(axis=1, keepdims=True) * (1 + 1e-9)
     return np.asarray(np.where(outside[:, None] & nearest, -far, far))
-
-
-def _apart(corners: Points, a: Points, b: Points) -> Reals:
-    """The gap between a convex piece and each bar, along the best separating axis."""
-    edges = unit(np.roll(corners, -1) - corners)[:, None]
-    to_a, to_b = a - corners[:, None], b - corners[:, None]
-    beyond = np.minimum(cross(to_a, edges), cross(to_b, edges)).max(axis=0)
-    sides = cross(unit(b - a), to_a)
-    beside = np.maximum(sides.min(axis=0), -sides.max(axis=0))
-    return np.asarray(np.where(a == b, beyond, np.maximum(beyond, beside)))

@@ -21,7 +21,7 @@ from ..fitting.goal import Goal
 from ..fitting.running import Runner
 from ..ranking import AnyTask
 from ..request import LONGEST_BUDGET, positive
-from ..verify import conclude, pin_distances
+from ..verify import conclude, led, pin_distances
 from .aim import Aim, followed
 from .descent import PERFECT, descend
 from .problem import Design, Refinement
@@ -94,6 +94,7 @@ def refine(
     task = _task(mechanism, points, timing, validate.flag("closed", closed), poses, pairs)
     goal, room = Goal.of(task, weights, tolerance, angle_tolerance), _room(mechanism, movable)
     limits = replace(as_limits(limits), full_rotation=True) if closed else as_limits(limits)
+    goal = goal.seated(limits)
     if limits.full_rotation and not _turns(mechanism):
         raise InputError(
             f"The driver {mechanism.driver} slides, so it cannot turn all the way round;"
@@ -311,6 +312,8 @@ def _judged(goal: Goal, design: Design, limits: Limits) -> Candidate:
     if period := travel(design.mechanism).period:
         drive = drive - period * round(drive[0] / period)
     found = goal.judged(design.mechanism, drive, limits)
+    if isinstance(goal.task, MotionTask):
+        found = led(found, goal.task.poses[0, 2])
     remedy = "Widen the tolerance, or ease a limit."
     defects = tuple(
         replace(d, remedy=remedy) if d.code == "tolerance" else d for d in found.defects
