@@ -33,7 +33,10 @@ def within_mount(solve: Solve, request: Request, size: float) -> Synthesis:
     except NoSolutionError as refusal:
         if not (larger := _larger(solve, request, size, np.inf)):
             raise
-        message = f"The mount is too small for any sound linkage. {larger} {refusal}"
+        message = (
+            f"No sound mechanism was found with its pivots {mount_margin(request.limits):.4g} mm"
+            f" inside the mount. {larger} Otherwise move the targets, or ease another limit."
+        )
         raise NoSolutionError(message, refusal.rejected) from None
     miss, best = _miss(found, size), found.candidates[0]
     stopped = any(finding.code == "stopped" for finding in found.findings)
@@ -92,7 +95,7 @@ def _larger(solve: Solve, request: Request, size: float, miss: float) -> str:
     elif best:
         corners = best[0]
     else:
-        return "There is a linkage without the mount."
+        return "There is one without the mount."
     width, height = corners[1] - corners[0]
     listed = corners.astype(int).tolist()
     return f"A mount of {width:.0f} by {height:.0f} mm would do, with the corners {listed}."

@@ -176,7 +176,7 @@ def _obstructed(bars: FourBars, sweep: Reals, fault: Reals, scene: Scene) -> Rea
         turn = (b - a) / (b0 - a0)
         links = [(o2 + 0 * a, a), (a, b), (b, o4 + 0 * b)][: 3 - bars.sliding]
         lack[rows] = scene.shortfall(turn, a + (bars.tracer - a0) * turn, links)
-    return np.minimum(lack, UNDRIVEN)
+    return np.asarray(np.minimum(lack, UNDRIVEN))
 
 
 def search(

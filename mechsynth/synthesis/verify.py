@@ -32,6 +32,7 @@ from .stray import Stray, measure
 
 EXACT = 1e-7  # of the task's size: a larger miss means that another assembly was meant
 SLACK = 1e-9  # rounding, which must not break a limit that is met exactly
+NOUGHT = 1e-12  # a smaller drive is 0, or a working travel could just miss the reference pose
 KEEP_OUT_SAMPLES = 721  # one every half degree of a whole turn
 
 _DEFECTS = {
@@ -60,6 +61,7 @@ def verify(
     except MechsynthError:
         defects = (_defect("branch-defect", 1), *_size_defects(mechanism, limits))
         return Candidate(mechanism, (), math.inf, math.inf, 0, _reach(mechanism), False, defects)
+    drive = np.where(np.abs(drive) < NOUGHT, 0.0, drive)
     fixed = unwrapped or not driver_of(mechanism).lap
     ways = [drive] if fixed else [_one_way(drive, sense) for sense in (1, -1)]
     runs = [run for way in ways if (run := _run(task, mechanism, way, reach, limits, exact))]
@@ -104,7 +106,7 @@ def assess(mechanism: Mechanism, limits: Limits) -> Synthesis:
 def led(candidate: Candidate, angle: float) -> Candidate:
     """With its output marked as a body that has this angle at the first target."""
     mechanism = candidate.mechanism
-    if math.isfinite(candidate.error) and abs(candidate.drive[0]) > SLACK:
+    if math.isfinite(candidate.error) and candidate.drive[0]:
         motion = simulate(mechanism, candidate.drive[:1])
         angle -= float(motion.angle(mechanism.output_link or "")[0])
     return replace(candidate, mechanism=mechanism.replace(output_angle=float(angle)))

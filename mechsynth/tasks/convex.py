@@ -42,10 +42,11 @@ class Convex:
         gap = self.gaps_to_bar(a, b).max(axis=0)
         starts, ends = self.corners[:, None], np.roll(self.corners, -1)[:, None]
         near = [to_segment(a, starts, ends), to_segment(b, starts, ends), to_segment(starts, a, b)]
-        return np.where(gap > 0, np.min(near, axis=(0, 1)), gap)
+        return np.asarray(np.where(gap > 0, np.min(near, axis=(0, 1)), gap))
 
     def _beyond(self, points: Points) -> Reals:
-        return _products(self._normals, points) - self._offsets.reshape(-1, *[1] * points.ndim)
+        offsets = self._offsets.reshape(-1, *[1] * points.ndim)
+        return np.asarray(_products(self._normals, points) - offsets)
 
     def _all_beyond(self, other: "Convex", turn: Points, shift: Points) -> Reals:
         nearest = [_products(n * np.conj(other.corners), turn).min(axis=0) for n in self._normals]

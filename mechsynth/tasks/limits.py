@@ -89,12 +89,12 @@ class _Sited(Limits):
 
 def with_mount(limits: Limits, mount: Any, margin: float = MOUNT_MARGIN) -> Limits:
     """The limits with this mount, or None, and the fixed pivots `margin` mm inside it."""
-    return _Sited(**_values(limits) | {"mount": mount, "margin": margin})
+    return _sited(limits, mount=mount, margin=margin)
 
 
 def with_scene(limits: Limits, scene: Scene | None) -> Limits:
     """The limits with a body that is to miss its obstacles."""
-    return limits if scene is None else _Sited(**_values(limits) | {"scene": scene})
+    return limits if scene is None else _sited(limits, scene=scene)
 
 
 def mount_margin(limits: Limits) -> float:
@@ -107,8 +107,9 @@ def scene_of(limits: Limits) -> Scene | None:
     return limits.scene if isinstance(limits, _Sited) else None
 
 
-def _values(limits: Limits) -> dict[str, Any]:
-    return {field.name: getattr(limits, field.name) for field in fields(limits)}
+def _sited(limits: Limits, **changes: Any) -> Limits:
+    values = {field.name: getattr(limits, field.name) for field in fields(limits)}
+    return _Sited(**values | changes)
 
 
 def _on_mount(limits: Limits) -> Any:
