@@ -14,7 +14,7 @@ from ..kinematics import Motion, links_of, simulate
 from ..model import Finding, Mechanism, pins_of, spots
 from ..model.geometry import Points, Reals, from_xy
 from ..tasks.convex import Convex
-from ..tasks.scene import TOUCH, Scene, body_gap
+from ..tasks.passage import TOUCH, Passage, body_gap
 
 SAMPLES = 241  # to begin with
 SPLIT, MOST_SPLITS = 8, 4  # the parts into which a doubtful step is cut, and how often
@@ -24,10 +24,10 @@ Gauge = Callable[[Motion], tuple[Reals, Points]]
 
 
 def collisions(
-    mechanism: Mechanism, first: float, ends: tuple[float, float], scene: Scene
+    mechanism: Mechanism, first: float, ends: tuple[float, float], passage: Passage
 ) -> Iterator[Finding]:
     """The defects between these drives. `first` is the drive at the first pose."""
-    output, clearance = mechanism.output_link or "", scene.link_clearance
+    output, clearance = mechanism.output_link or "", passage.link_clearance
     start = links_of(simulate(mechanism, [first])).turn(output)[0]
     whole = simulate(mechanism, np.linspace(*ends, SAMPLES))
 
@@ -37,20 +37,20 @@ def collisions(
 
     def body_room(obstacle: list[Convex], motion: Motion) -> tuple[Reals, Points]:
         turn, point = carried(motion)
-        corners = np.concatenate([piece.corners for piece in scene.body])
-        return body_gap(scene.body, obstacle, turn, point), corners[:, None] * turn + point
+        corners = np.concatenate([piece.corners for piece in passage.body])
+        return body_gap(passage.body, obstacle, turn, point), corners[:, None] * turn + point
 
     def link_room(link: str, pieces: list[Convex], motion: Motion) -> tuple[Reals, Points]:
         path = links_of(motion).path
         pins = np.array([path(link, spots(mechanism)[pin]) for pin in pins_of(mechanism, link)])
-        if pieces is scene.body:
+        if pieces is passage.body:
             turn, point = carried(motion)
             pins = (pins - point) / turn
         bars = list(combinations(pins, 2)) or [(pins[0], pins[0])]
         gaps = [piece.distance_to_bar(a, b) for piece in pieces for a, b in bars]
         return np.min(gaps, axis=0) - (clearance or 0), pins
 
-    named = {f"obstacle {k}": obstacle for k, obstacle in enumerate(scene.obstacles, 1)}
+    named = {f"obstacle {k}": obstacle for k, obstacle in enumerate(passage.obstacles, 1)}
     for name, obstacle in named.items():
         if worst := _breach(partial(body_room, obstacle), whole):
             depth, drive = worst
@@ -62,7 +62,7 @@ def collisions(
     for link in mechanism.links:
         if link == mechanism.ground or not pins_of(mechanism, link):
             continue
-        for name, pieces in (named | {"the body": scene.body}).items():
+        for name, pieces in (named | {"the body": passage.body}).items():
             if worst := _breach(partial(link_room, link, pieces), whole):
                 gap, drive = max(clearance - worst[0], 0.0), worst[1]
                 near = f"comes within {gap:.3g} mm of" if gap else "runs into"

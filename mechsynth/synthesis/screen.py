@@ -12,9 +12,9 @@ import numpy as np
 from ..model import Mechanism
 from ..model.fourbar import from_pins, with_slider
 from ..model.geometry import Points, Reals, circle_crossing, cross, from_xy, to_xy
-from ..tasks.limits import Limits, inside_keep_out, outside_region, pivot_area, scene_of
+from ..tasks.limits import Limits, inside_keep_out, outside_region, passage_of, pivot_area
+from ..tasks.passage import SHARES, Passage
 from ..tasks.places import Places
-from ..tasks.scene import SHARES, Scene
 
 Cost = Callable[[Reals], Reals]  # of each row of free choices
 
@@ -88,9 +88,9 @@ def rate(bars: FourBars, limits: Limits, size: float, timing: Reals | None = Non
             rocker = bars.b if bars.sliding else bars.o4[:, None]
             for ends in ((bars.o2[:, None], bars.a), (bars.a, bars.b), (bars.b, rocker)):
                 fault += inside_keep_out(limits, *ends).sum(axis=1) / size
-        if scene := scene_of(limits):
+        if passage := passage_of(limits):
             sweep = np.copysign(2 * np.pi, sweep) if limits.full_rotation else sweep
-            fault += _obstructed(bars, sweep, fault, scene)
+            fault += _obstructed(bars, sweep, fault, passage)
 
         sprawl = REACH_COST * np.log(np.maximum(reach / size, COMPACT))
         cost = jamming(angle) + (sprawl + MATERIAL_COST * lengths.mean(axis=0) / size)
@@ -162,7 +162,7 @@ def _worst_cosine(
     return cosines[best], disorder[best] + branch, turns[best]
 
 
-def _obstructed(bars: FourBars, sweep: Reals, fault: Reals, scene: Scene) -> Reals:
+def _obstructed(bars: FourBars, sweep: Reals, fault: Reals, passage: Passage) -> Reals:
     """The room that each lacks among the obstacles. Only those of least `fault` are driven."""
     lack = np.full(len(fault), UNDRIVEN)
     hopeful = np.argsort(fault, kind="stable")[:MOST_DRIVEN]
@@ -175,7 +175,7 @@ def _obstructed(bars: FourBars, sweep: Reals, fault: Reals, scene: Scene) -> Rea
         b = circle_crossing(a, abs(b0 - a0), o4, abs(b0 - o4), side)
         turn = (b - a) / (b0 - a0)
         links = [(o2 + 0 * a, a), (a, b), (b, o4 + 0 * b)][: 3 - bars.sliding]
-        lack[rows] = scene.shortfall(turn, a + (bars.tracer - a0) * turn, links)
+        lack[rows] = passage.shortfall(turn, a + (bars.tracer - a0) * turn, links)
     return np.asarray(np.minimum(lack, UNDRIVEN))
 
 

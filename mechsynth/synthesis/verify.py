@@ -22,7 +22,7 @@ from ..tasks.limits import (
     inside_keep_out,
     mount_margin,
     outside_region,
-    scene_of,
+    passage_of,
     with_mount,
 )
 from ..tasks.places import Task
@@ -74,7 +74,7 @@ def verify(
             stray, found = strayed.distance, [*found, *strayed.defects]
         # A crank is kept to the task if the rest of its turn has a change point or is barred,
         # or if it works on the user's own object, where the builder gives it end stops.
-        sited = limits.mount or scene_of(limits)
+        sited = limits.mount or passage_of(limits)
         barred = sited or any(intrusions(mechanism, reach.working, limits))
         kept = (reach.change_points or barred) and not limits.full_rotation
         if kept or not reach.full_rotation:
@@ -231,8 +231,8 @@ def _way_defects(
     """The limits that are broken by going through the targets with this drive."""
     used = _used(drive, reach, limits)
     found = [*_motion_defects(angle, reach, limits), *intrusions(mechanism, used, limits)]
-    if scene := scene_of(limits):
-        found += collisions(mechanism, drive[0], used, scene)
+    if passage := passage_of(limits):
+        found += collisions(mechanism, drive[0], used, passage)
     return found
 
 

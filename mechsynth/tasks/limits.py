@@ -11,7 +11,7 @@ import shapely
 from ..model import InputError, Length, Place, validate
 from ..model.geometry import Reals, to_xy
 from .convex import corners_of
-from .scene import Scene
+from .passage import Passage
 
 MOUNT_MARGIN = 12.0  # mm from a fixed pivot to the edge of the mount, for the frame round it
 
@@ -84,7 +84,7 @@ class _Sited(Limits):
     """Limits with what the user gives elsewhere, which so reaches every method and the verifier."""
 
     margin: float = MOUNT_MARGIN
-    scene: Scene | None = None
+    passage: Passage | None = None
 
 
 def with_mount(limits: Limits, mount: Any, margin: float = MOUNT_MARGIN) -> Limits:
@@ -92,9 +92,9 @@ def with_mount(limits: Limits, mount: Any, margin: float = MOUNT_MARGIN) -> Limi
     return _sited(limits, mount=mount, margin=margin)
 
 
-def with_scene(limits: Limits, scene: Scene | None) -> Limits:
+def with_passage(limits: Limits, passage: Passage | None) -> Limits:
     """The limits with a body that is to miss its obstacles."""
-    return limits if scene is None else _sited(limits, scene=scene)
+    return limits if passage is None else _sited(limits, passage=passage)
 
 
 def mount_margin(limits: Limits) -> float:
@@ -102,9 +102,9 @@ def mount_margin(limits: Limits) -> float:
     return limits.margin if isinstance(limits, _Sited) else MOUNT_MARGIN
 
 
-def scene_of(limits: Limits) -> Scene | None:
+def passage_of(limits: Limits) -> Passage | None:
     """The body and the obstacles, if the task has them."""
-    return limits.scene if isinstance(limits, _Sited) else None
+    return limits.passage if isinstance(limits, _Sited) else None
 
 
 def _sited(limits: Limits, **changes: Any) -> Limits:

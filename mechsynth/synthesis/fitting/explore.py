@@ -10,8 +10,8 @@ import numpy as np
 
 from ...model.geometry import Flags, Points, Reals, from_xy, to_xy, unit
 from ...tasks.convex import to_segment
-from ...tasks.limits import Limits, scene_of
-from ...tasks.scene import SHARES
+from ...tasks.limits import Limits, passage_of
+from ...tasks.passage import SHARES
 from ..screen import distinct
 from ..stray import allowance, described
 from .families import AXIS, Family
@@ -150,7 +150,7 @@ class Explorer:
 
     def _collisions(self, shapes: Trials) -> Reals:
         """A mark against each shape that lacks room among the obstacles, so that others lead."""
-        if (scene := scene_of(self.limits)) is None:
+        if (passage := passage_of(self.limits)) is None:
             return np.zeros(len(shapes.x))
         first, last = shapes.angles[:, :1], shapes.angles[:, -1:]
         sweep = 2 * np.pi if self.limits.full_rotation else last - first
@@ -160,7 +160,7 @@ class Explorer:
             point, a, b = at[self.family.readout()]
             spans = self.family.spans()
             bars = [(at[i], at[j]) for i, j, pins, moves in spans if pins and moves]
-            lack = scene.shortfall(unit((b - a) / (b - a)[0]), point, bars)
+            lack = passage.shortfall(unit((b - a) / (b - a)[0]), point, bars)
         return np.asarray(COLLIDING * np.sqrt(lack))
 
     def _placed(self, shapes: Trials, turns: Reals) -> Points:

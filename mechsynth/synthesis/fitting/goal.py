@@ -9,7 +9,7 @@ from ...kinematics import Motion, links_of, simulate
 from ...model import Finding, InputError, Mechanism, validate
 from ...model.geometry import Points, Reals, from_xy
 from ...tasks.function import FunctionTask
-from ...tasks.limits import Limits, scene_of
+from ...tasks.limits import Limits, passage_of
 from ...tasks.places import MotionTask, PathTask
 from ...tasks.result import Candidate
 from ..ranking import AnyTask
@@ -51,8 +51,8 @@ class Goal:
     def seated(self, limits: Limits) -> "Goal":
         """With the poses made exact in which a body rests on an obstacle."""
         tolerances = self.tolerances.copy()
-        if scene := scene_of(limits):
-            tolerances[:, scene.resting] = 0
+        if passage := passage_of(limits):
+            tolerances[:, passage.resting] = 0
         return replace(self, tolerances=tolerances)
 
     @property

@@ -17,10 +17,10 @@ import numpy as np
 from ...model import Finding, InputError, Length, Mechanism, Mm, NoSolutionError, Place, Slider
 from ...model.geometry import Reals, cross, dot, unit
 from ...model.sketch import xy
-from ...tasks.limits import Limits, as_limits, with_scene
+from ...tasks.limits import Limits, as_limits, with_passage
+from ...tasks.passage import Passage
 from ...tasks.places import MotionTask
 from ...tasks.result import Candidate, Synthesis, with_doubts
-from ...tasks.scene import Scene
 from ...topology import Inversion
 from ..methods import exact_or_fitted
 from ..mount_size import within_mount
@@ -125,8 +125,8 @@ def synthesize_motion(
     pivots = [place("a fixed pivot", at) for at in both_sides("fixed_pivots", fixed_pivots)]
     only = given(moving_pivots=moving_pivots, rotations=rotations, velocities=velocities)
     exact = partial(_exact, task, choices=(moving_pivots, fixed_pivots, rotations))
-    scene = Scene.of(task, body, obstacles, link_clearance)
-    request = replace(request, limits=with_scene(limits, scene))
+    passage = Passage.of(task, body, obstacles, link_clearance)
+    request = replace(request, limits=with_passage(limits, passage))
     solve = partial(exact_or_fitted, task, exact=exact, pivots=pivots, exact_only=only)
     found = with_doubts(task.doubts(), partial(within_mount, solve, request, task.size))
     return replace(found, candidates=tuple(led(c, task.poses[0, 2]) for c in found.candidates))

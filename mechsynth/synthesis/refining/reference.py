@@ -5,7 +5,7 @@ from dataclasses import replace
 from ...analysis.transmission import POOR_TRANSMISSION, least_transmission, transmission_finding
 from ...kinematics import motions_of, posed
 from ...model import Finding
-from ...tasks.limits import Limits, scene_of
+from ...tasks.limits import Limits, passage_of
 from ...tasks.result import Synthesis
 from ..verify import intrusions
 
@@ -22,7 +22,7 @@ def with_sound_reference(found: Synthesis, limits: Limits) -> Synthesis:
     needed = min(limits.min_transmission or POOR_TRANSMISSION, best.transmission)
     jams = least_transmission(best.mechanism, *ends)[0] < needed - 1e-3
     # A body is given in the first pose, and may have no way from there to the reference pose.
-    if not (jams or scene_of(limits) or any(intrusions(best.mechanism, ends, limits))):
+    if not (jams or passage_of(limits) or any(intrusions(best.mechanism, ends, limits))):
         whole = best.mechanism.replace(working_travel=ends)
         return replace(found, candidates=(replace(best, mechanism=whole),))
     first = best.drive[0]

@@ -21,7 +21,7 @@ SHARES = np.concatenate([_RAMP, np.linspace(0.12, 0.88, 14), 1 - _RAMP[::-1]])  
 
 
 @dataclass(frozen=True, eq=False)
-class Scene:
+class Passage:
     """Outlines in convex pieces. The body's are measured from its point in the first pose.
 
     `resting` lists the poses that a fit must meet exactly, or the body would sink into its seat.
@@ -34,7 +34,9 @@ class Scene:
     size: float
 
     @classmethod
-    def of(cls, task: MotionTask, body: Any, obstacles: Any, link_clearance: Any) -> "Scene | None":
+    def of(
+        cls, task: MotionTask, body: Any, obstacles: Any, link_clearance: Any
+    ) -> "Passage | None":
         """From the user's keywords; None if there is no body."""
         fixed = () if obstacles is None else validate.regions("obstacles", obstacles)
         if link_clearance is not None:
