@@ -8,6 +8,8 @@ from .loads.given import Loads, Mass, Spring
 from .loads.springs import Balance, Equilibrium, balance_spring, equilibria
 from .loads.tolerances import Tolerances, tolerances
 from .performance import TimeRatio, mechanical_advantage, pressure_angles, time_ratio
+from .reach.inverse import inverse_kinematics
+from .reach.workspace import workspace
 from .report import Analysis, analyze
 from .structure.centres import InstantCentre, instant_centres
 from .structure.inversion import Inversion, inversions
@@ -43,6 +45,7 @@ __all__ = [
     "grashof",
     "inflection_circle",
     "instant_centres",
+    "inverse_kinematics",
     "inversions",
     "kutzbach",
     "mechanical_advantage",
@@ -53,4 +56,5 @@ __all__ = [
     "ting",
     "tolerances",
     "transmission_angles",
+    "workspace",
 ]

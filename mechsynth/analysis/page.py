@@ -132,11 +132,36 @@ def _coupler(data: Data) -> Rows:
         yield f"Cognate {number}", f"{twin['barker']}, {twin['size']:.4g} across, {angle}"
 
 
+def _workspace(data: Data) -> Rows:
+    if found := data.get("workspace"):
+        xs, ys = zip(*(place for outline in found["outlines"] for place in outline), strict=True)
+        across = f"x {min(xs):z.1f} to {max(xs):z.1f}, y {min(ys):z.1f} to {max(ys):z.1f}"
+        holes = {0: "", 1: ", with a hole"}.get(
+            count := len(found["holes"]), f", with {count} holes"
+        )
+        yield f"Reach of {found['point']}", across
+        yield "Area", f"{_show(found['area'])} mm^2{holes}"
+        if found["rectangle"]:
+            (x0, y0), (x1, y1) = found["rectangle"]
+            corners = f"from ({x0:z.1f}, {y0:z.1f}) to ({x1:z.1f}, {y1:z.1f})"
+            yield "Largest rectangle", f"{x1 - x0:.1f} wide and {y1 - y0:.1f} high, {corners}"
+
+
 def _forces(data: Data) -> Rows:
     if found := data.get("forces"):
         peak = f"{_show(found['peak_effort'])} {found['effort_unit']}"
         where = f"at drive {found['peak_effort_drive']:z.1f}"
-        yield "Driving effort", f"peak {peak} {where}; rms {_show(found['rms_effort'])}"
+        effort = f"peak {peak} {where}; rms {_show(found['rms_effort'])}"
+        yield (
+            "Driving effort",
+            "unbounded: friction locks it" if found.get("locked_drives") else effort,
+        )
+        if "friction" in found:
+            mean, least = found["mean_efficiency"], found["least_efficiency"]
+            yield (
+                "Efficiency",
+                f"mean {mean:.1%}, least {least:.1%}, with friction {found['friction']:g}",
+            )
         if "peak_second_effort" in found:
             peak = f"{_show(found['peak_second_effort'])} {found['second_effort_unit']}"
             yield "Second driver's effort", f"peak {peak}"
@@ -166,6 +191,7 @@ _SECTIONS: dict[str, Callable[[Data], Rows]] = {
     "Performance": _performance,
     "Instant centres in the reference pose": _centres,
     "Coupler curve": _coupler,
+    "Workspace": _workspace,
     "Forces": _forces,
     "Error of the output": _tolerances,
 }

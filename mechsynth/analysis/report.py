@@ -19,6 +19,7 @@ from .curves.cognates import cognates
 from .curves.coupler import coupler_curve
 from .loads.forces import forces_throughout
 from .loads.given import Loads, as_loads
+from .loads.locking import friction_findings
 from .loads.springs import equilibria
 from .loads.tolerances import tolerances
 from .page import page
@@ -29,6 +30,7 @@ from .performance import (
     pressure_angles,
     time_ratio,
 )
+from .reach.workspace import workspace
 from .structure.centres import instant_centres
 from .structure.inversion import inversions
 from .structure.mobility import Mobility, mobility
@@ -105,6 +107,8 @@ def analyze(mechanism: Mechanism, *, loads: Loads | None = None) -> Analysis:
                 )
                 data |= _sections(once, _pressure, _advantage, _time_ratio, _centres)
                 data |= _sections(once, _coupler, _tolerances)
+            elif mechanism.output_point:
+                data |= _sections(mechanism, _workspace)
             findings += _motion_findings(data, reach, worst)
             if loads is not None:
                 _add_loads(mechanism, loads, data, findings)
@@ -223,6 +227,10 @@ def _coupler(mechanism: Mechanism) -> Data:
     return {"coupler_curve": coupler_curve(mechanism).to_dict(), "cognates": rows}
 
 
+def _workspace(mechanism: Mechanism) -> Data:
+    return {"workspace": asdict(workspace(mechanism))}
+
+
 def _tolerances(mechanism: Mechanism) -> Data:
     # Stated here so that the report can say what it assumed.
     assumed = {"tolerance": TOLERANCE, "clearance": CLEARANCE}
@@ -234,6 +242,7 @@ def _add_loads(mechanism: Mechanism, loads: Loads, data: Data, findings: list[Fi
     try:
         found = forces_throughout(mechanism, loads)
         data["forces"] = found.summary()
+        findings += friction_findings(found)
         for gear in mechanism.gears:
             if gear.link not in found.contacts:
                 message = (

@@ -1,29 +1,22 @@
-"""Inverse dynamics: the effort and the joint forces that a motion needs, without friction."""
+"""Inverse dynamics: the effort and the joint forces that a motion needs."""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ...kinematics import Motion, MovingLinks, driver_of, links_of, motions_of, simulate, travel
-from ...kinematics.chain import Equations, solve_rows, to_state
+from ...kinematics.chain import Equations
 from ...kinematics.joints.base import Contact
 from ...model import DesignError, Mechanism, validate
-from ...model.geometry import Points, Reals, cross, dot, from_xy, to_xy
+from ...model.geometry import Flags, Points, Reals, cross, dot, from_xy, to_xy
+from .friction import Rubbing, rubbing
 from .given import GRAVITY, Loads, Spring, as_loads, locate, sampled
+from .statics import Action, leading_effort, leverages, reactions_to
 
 SECOND_DRIVES = 13  # places of a second driver at which the forces are found
-
-
-class Action(NamedTuple):
-    """A force on `link` at a moving place, and a torque, over the drive."""
-
-    link: str
-    where: Points
-    force: Points
-    torque: Any = 0.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,6 +29,9 @@ class Forces:
     origin) are what the moving masses' inertia puts on the frame. `contacts[link]` is the force
     with which teeth, a cam, a Geneva's crank or a pawl lead that link. `second_effort` is that
     of a second driver, if there is one.
+
+    Where friction has `locked` the linkage, the effort is infinite. The other forces are there
+    those of the linkage as it stands and holds its loads, with no friction.
     """
 
     drive: Reals
@@ -48,6 +44,23 @@ class Forces:
     _actions: tuple[Action, ...] = field(repr=False)
     contacts: Mapping[str, Reals] = field(default_factory=dict)
     second_effort: Reals | None = None
+    _rubbing: Rubbing | None = field(default=None, repr=False)
+
+    @property
+    def locked(self) -> Flags:
+        """At each drive, whether friction locks the linkage, so that no effort moves it on."""
+        return self._rubbing.locked if self._rubbing else np.zeros(len(self.drive), bool)
+
+    @property
+    def efficiency(self) -> Reals:
+        """At each drive, the power that comes out over the power that goes in, from 0 to 1.
+
+        Where the driver moves the loads, that is the effort without friction over the effort with
+        it. Where the loads move the driver, it is the inverse. It is 0 where friction takes all:
+        where it is locked, where the loads stand still, and where even they need a push.
+        """
+        out, loss = _works(self)
+        return np.divide(out, out + loss, out=1.0 - self.locked, where=loss > 0)
 
     def pin_force(self, point: str) -> Reals:
         """The size of the largest force that a pin puts on any of its links, in N, at each drive.
@@ -58,19 +71,29 @@ class Forces:
         return np.asarray(np.hypot(*np.array(list(on.values())).T).max(axis=1))
 
     def summary(self) -> dict[str, Any]:
-        """The peaks, ready for JSON."""
+        """The peaks, ready for JSON. An effort that has no bound is None."""
         mechanism, worst = self._motion.mechanism, int(np.abs(self.effort).argmax())
         second = {}
         if self.second_effort is not None:
             unit = driver_of(mechanism, mechanism.second_driver).effort_unit
             peak = float(max(self.second_effort, key=abs))
             second = {"peak_second_effort": peak, "second_effort_unit": unit}
+        friction: dict[str, Any] = {}
+        if self._rubbing:
+            friction = {
+                "friction": self._rubbing.coefficient,
+                "mean_efficiency": mean_efficiency(self),
+                "least_efficiency": float(self.efficiency.min()),
+                "locked_drives": [list(span) for span in stretches(self.drive, self.locked)],
+            }
+        locks = self.locked.any()
         return {
             **second,
+            **friction,
             "effort_unit": driver_of(mechanism).effort_unit,
-            "peak_effort": float(self.effort[worst]),
+            "peak_effort": None if locks else float(self.effort[worst]),
             "peak_effort_drive": float(self.drive[worst]),
-            "rms_effort": float(np.sqrt(np.mean(self.effort**2))),
+            "rms_effort": None if locks else float(np.sqrt(np.mean(self.effort**2))),
             "peak_pin_forces": {pin: float(self.pin_force(pin).max()) for pin in self.pins},
             "peak_guide_forces": {k: float(abs(g[:, 0]).max()) for k, g in self.guides.items()},
             "peak_contact_forces": {
@@ -87,7 +110,7 @@ def forces(
     *,
     second_drive: ArrayLike | None = None,
 ) -> Forces:
-    """The effort and the joint forces at each drive, without friction.
+    """The effort and the joint forces at each drive, with any friction that the loads give.
 
     With J the Jacobian of the joint equations and Q the loads, inertia included, the joint
     forces solve J' x = -Q. Redundant joints share their load by least squares. At a change
@@ -111,18 +134,22 @@ def forces(
     chain = links.chain
     inertia = list(_inertia(links, loads))
     actions = [*applied(links, loads), *inertia]
-    reactions = _reactions(links, actions)
+    joints = motions_of(mechanism, leaders_first=True)[::-1]  # from the end of each train
+    contacts = [each for joint in joints for each in joint.contacts(links)]
+    reactions = reactions_to(links, actions)
+    rubbed = rubbing(links, loads, reactions, contacts)
+    dragged = rubbed.reactions if rubbed else 0.0
+    reactions += dragged
     # Each contact takes over the work of a law, which leaves that law's reaction at zero.
     pushes: dict[str, Any] = {}
-    joints = motions_of(mechanism, leaders_first=True)[::-1]  # from the end of each train
-    for contact in (each for joint in joints for each in joint.contacts(links)):
-        push = _push(mechanism, contact, _leading_effort(links, reactions, contact.link))
+    for contact in contacts:
+        push = _push(links, contact, leading_effort(links, reactions, contact.link))
         pushes[contact.link] = pushes.get(contact.link, 0) + push
         actions += [
             Action(contact.link, contact.where, push),
             Action(contact.source, contact.where, -push),
         ]
-        reactions = _reactions(links, actions)
+        reactions = reactions_to(links, actions) + dragged
 
     pairs, slides = len(chain.pair_names), len(chain.slides)
     pulls = reactions[:, :pairs] + 1j * reactions[:, pairs : 2 * pairs]
@@ -145,6 +172,9 @@ def forces(
             force = 1j * slide.axis * links.turn(guide) * side
             actions += [Action(block, where, force), Action(guide, where, -force)]
     effort = (reactions * chain.input_rates(links.inputs)[0]).sum(axis=1)
+    if rubbed:
+        actions += _drags(chain, rubbed)
+        effort[rubbed.locked] = rubbed.direction * np.inf
     still, second = np.zeros(len(motion.drive)), mechanism.second_driver
     return Forces(
         motion.drive,
@@ -156,7 +186,8 @@ def forces(
         motion,
         tuple(actions),
         {link: to_xy(force) for link, force in pushes.items()},
-        _leading_effort(links, reactions, second) if second else None,
+        leading_effort(links, reactions, second) if second else None,
+        rubbed,
     )
 
 
@@ -176,34 +207,48 @@ def actions_of(found: Forces) -> tuple[Motion, tuple[Action, ...]]:
     return found._motion, found._actions
 
 
-def _reactions(links: MovingLinks, actions: list[Action]) -> Reals:
-    """What each of the chain's equations must supply to balance the actions: drives x rows."""
-    chain, poses = links.chain, links.poses
-    wrench = np.zeros((len(links.drive), chain.count, 3))
-    for link, where, force, torque in actions:
-        k = chain.index[link]
-        arm = (where - chain.centre) / chain.size - poses.shift[k]
-        wrench[:, k] += np.column_stack([to_xy(force), cross(arm, force) + torque / chain.size])
-    matrix = chain.jacobian(to_state(poses))[..., chain.columns(chain.moving)]
-    return solve_rows(matrix.transpose(0, 2, 1), -wrench[:, chain.moving].reshape(len(matrix), -1))
+def rubbing_of(found: Forces) -> Rubbing | None:
+    """What friction added to the forces, if there is any."""
+    return found._rubbing
 
 
-def _leading_effort(links: MovingLinks, reactions: Reals, link: str) -> Reals:
-    """The torque or thrust with which its law leads a link."""
-    chain = links.chain
-    row = next(k for k, led in enumerate(chain.led) if chain.names[led.link] == link)
-    axis = driver_of(links.mechanism, link)
-    return reactions[:, chain.joint_rows + row] * (chain.size * axis.per_work / axis.per_input)
+def mean_efficiency(found: Forces) -> float:
+    """The work that comes out over all that goes in, at the drives that are not locked."""
+    drives, which = np.unique(found.drive, return_inverse=True)
+    widths = np.gradient(drives)[which] if len(drives) > 1 else 1.0
+    out, loss = (float(np.sum(work * widths)) for work in _works(found))
+    return out / (out + loss) if loss else float(not found.locked.all())
 
 
-def _push(mechanism: Mechanism, contact: Contact, effort: Reals) -> Points:
+def stretches(drive: Reals, flags: Flags) -> list[tuple[float, float]]:
+    """The first and last drive of each run of those that are flagged, at any second drive."""
+    drives = np.unique(drive)
+    edges = np.flatnonzero(np.diff(np.isin(drives, drive[flags]), prepend=False, append=False))
+    return [(float(drives[a]), float(drives[b - 1])) for a, b in edges.reshape(-1, 2)]
+
+
+def _works(found: Forces) -> tuple[Reals, Reals]:
+    """As efforts: what comes out, to the loads or back to the driver, and what friction takes."""
+    rubbed = found._rubbing
+    if rubbed is None:
+        return np.abs(found.effort), np.zeros(len(found.drive))
+    given = np.where(rubbed.locked, 0.0, rubbed.direction * found.effort)
+    return np.maximum(given - rubbed.loss, 0) + np.maximum(-given, 0), rubbed.loss
+
+
+def _push(links: MovingLinks, contact: Contact, effort: Reals) -> Points:
     """The force at a contact that gives its link this effort."""
-    pushes = []
-    for way in (contact.forward, contact.backward):
-        share = driver_of(mechanism, contact.link).leverage(contact.where, way)
-        pushes.append(effort / np.where(np.abs(share) < 1e-9, 1e-9, share))
-    force = np.where(pushes[0] >= 0, pushes[0] * contact.forward, pushes[1] * contact.backward)
+    forward, backward = (effort / share for share in leverages(links, contact))
+    force = np.where(forward >= 0, forward * contact.forward, backward * contact.backward)
     return np.asarray(force * contact.engaged)
+
+
+def _drags(chain: Equations, rubbed: Rubbing) -> Iterator[Action]:
+    """Friction as it acts on the links. That of a slot is in the force of its pin already."""
+    for ends, where, force, torque in rubbed.drags:
+        if max(ends) < len(chain.mechanism.links):
+            yield Action(chain.names[ends[0]], where, force, torque)
+            yield Action(chain.names[ends[1]], where, -force, -torque)
 
 
 def applied(links: MovingLinks, loads: Loads) -> Iterator[Action]:
@@ -223,7 +268,7 @@ def applied(links: MovingLinks, loads: Loads) -> Iterator[Action]:
 
 
 def holding_effort(motion: Motion, loads: Loads) -> Reals:
-    """The effort that holds the mechanism still, by virtual work; finite at change points."""
+    """The effort that holds it still with no friction, by virtual work; finite at change points."""
     links, work = links_of(motion), np.zeros(len(motion.drive))
     for link, where, force, torque in applied(links, loads):
         spin, origin = links.turn_rates(link)[0], links.path(link, 0j)

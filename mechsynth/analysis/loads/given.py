@@ -10,6 +10,8 @@ from ...model import InputError, Length, Mechanism, Mm, carriers, spots, validat
 from ...model.geometry import Reals
 
 GRAVITY = 9.80665  # N/kg
+PIN = 4.0  # mm: the diameter that the builder uses by default
+MOST_FRICTION = 2.0  # more than rubber has, so probably a percentage
 
 SpringEnd = str | tuple[str, tuple[Length, Length]]
 
@@ -70,7 +72,11 @@ class Loads:
     springs: a list of `Spring`.
     gravity: its (x, y), in g. Give (0, 0) for a machine that lies flat.
     speed: that of the driver, in degrees or mm a second. At 0 there is no inertia.
+        Friction resists a rising drive, or a falling one if the speed is negative.
     safety_factor: what the builder divides each strength by.
+    friction: the coefficient of Coulomb friction in pins, sliders and slots.
+    pin: the diameter on which the pins rub, in mm: one for all, or a table by the name of the
+        point, with 4 for those left out.
     """
 
     forces: Mapping[str, tuple[float, float] | Callable[[Reals], Any]] = field(default_factory=dict)
@@ -82,6 +88,8 @@ class Loads:
     gravity: tuple[float, float] = (0.0, -1.0)
     speed: float = 0.0
     safety_factor: float = 2.0
+    friction: float = 0.0
+    pin: Length | Mapping[str, Length] = PIN
 
     def __post_init__(self) -> None:
         for key, check in (("forces", validate.point), ("torques", validate.number)):
@@ -96,12 +104,27 @@ class Loads:
         object.__setattr__(self, "gravity", validate.point("gravity", self.gravity))
         validate.number("speed", self.speed)
         validate.number("safety_factor", self.safety_factor, least=1)
+        validate.number("friction", self.friction, least=0, most=MOST_FRICTION)
+        if isinstance(self.pin, Mapping):
+            for point, diameter in self.pin.items():
+                validate.number(f"{point} of pin", diameter, least=0)
+        else:
+            validate.number("pin", self.pin, least=0)
 
 
 def as_loads(loads: Any) -> Loads:
     if not isinstance(loads, Loads):
         raise InputError(f"loads is {validate.shown(loads)}; give ms.Loads(...).")
     return loads
+
+
+def pin_diameters(mechanism: Mechanism, loads: Loads) -> dict[str, float]:
+    """The diameter on which each pin rubs."""
+    if not isinstance(loads.pin, Mapping):
+        return dict.fromkeys(mechanism.pins, loads.pin)
+    for point in loads.pin:
+        validate.choice("A point of pin", point, mechanism.points)
+    return {point: loads.pin.get(point, PIN) for point in mechanism.pins}
 
 
 def locate(mechanism: Mechanism, place: SpringEnd) -> tuple[str, complex]:

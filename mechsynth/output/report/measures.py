@@ -1,4 +1,4 @@
-"""What the report plots: error, transmission angle, output and effort, over the travel."""
+"""What the report plots: error, workspace, transmission angle, output and effort."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -10,6 +10,7 @@ from ...analysis.loads.flexures import bending
 from ...analysis.loads.forces import forces, holding_effort
 from ...analysis.loads.given import Loads
 from ...analysis.performance import loaded_output, output_axis
+from ...analysis.reach.workspace import workspace
 from ...analysis.transmission import POOR_TRANSMISSION, transmission_angles
 from ...builder import Machine, loads_of
 from ...builder.hardware.materials import material
@@ -20,7 +21,7 @@ from ...tasks.function import FunctionTask
 from ...tasks.places import MotionTask
 from .film import Film
 from .markup import figure
-from .plots import Line, Plot
+from .plots import Line, PlanPlot, Plot
 
 SAMPLES = 201  # of a function: about a pixel and a half apart in its plot
 SECOND_SAMPLES = 11  # of a second driver's travel; each costs a whole simulation
@@ -84,7 +85,7 @@ def worst_miss(film: Film) -> str:
 def plots(film: Film) -> list[Plot]:
     """Those that apply, in the order of the page."""
     errors = _function(film, film.task) if isinstance(film.task, FunctionTask) else _errors(film)
-    return [*errors, *_transmission(film), *_output(film), *_effort(film)]
+    return [*errors, *_workspace(film), *_transmission(film), *_output(film), *_effort(film)]
 
 
 def _against_drive(film: Film, title: str, unit: str, y: Reals, note: str, **more: Any) -> Plot:
@@ -173,6 +174,28 @@ def _function(film: Film, task: FunctionTask) -> Iterator[Plot]:
     yield Plot("Error" if unit else "Error in y", unit, axis, missed, cursor, reading, note, covers)
 
 
+def _workspace(film: Film) -> Iterator[Plot]:
+    if not (film.mechanism.second_driver and film.mechanism.output_point):
+        return
+    try:
+        reach = workspace(film.mechanism)
+    except DesignError:  # the point keeps to a curve, which the picture shows
+        return
+    gap = np.full((1, 2), np.nan)
+    x, y = np.vstack([part for ring in (*reach.outlines, *reach.holes) for part in (ring, gap)]).T
+    lines = [Line(x, y, "result region", "within reach")]
+    note = f"{reach.point} reaches {figure(reach.area / 100)} cm² over both travels."
+    if reach.rectangle:
+        x, y = np.array(reach.rectangle).T
+        lines.append(Line(x[[0, 1, 1, 0, 0]], y[[0, 0, 1, 1, 0]], "wanted", "largest rectangle"))
+        width, height, left, bottom = (figure(v, 100, 4) for v in (*np.ptp([x, y], 1), x[0], y[0]))
+        note += (
+            f" The rectangle is {width} by {height} mm, with its lower left at ({left}, {bottom})."
+        )
+    nowhere = np.full(len(film.drive), np.nan)
+    yield PlanPlot("Workspace", " mm", "x (mm)", tuple(lines), nowhere, nowhere, note)
+
+
 def _transmission(film: Film) -> Iterator[Plot]:
     angles, over = transmission_angles(film.motion), ""
     if ends := film.mechanism.second_travel:
@@ -225,8 +248,10 @@ def _effort(film: Film) -> Iterator[Plot]:
     driver = driver_of(film.mechanism)
     title, unit = f"Driving {driver.effort}", f" {driver.effort_unit}"
     drive, effort, basis = _efforts(film, film.machine)
-    y = np.interp(film.drive, drive, effort)
-    note = f"{basis} Friction is left out. The peak is {_peak(film, y, unit)}."
+    y = np.interp(film.drive, drive, np.where(np.isfinite(effort), effort, np.nan))
+    note = f"{basis} Where there is no line, friction locks it."
+    if np.isfinite(effort).all():
+        note = f"{basis} The peak is {_peak(film, y, unit)}."
     yield _against_drive(film, title, unit, y, note)
 
 
@@ -246,6 +271,10 @@ def _efforts(film: Film, machine: Machine) -> tuple[Reals, Reals, str]:
         pace = f"at {loads.speed:g}{film.unit}/s" if moves else "moved slowly"
         basis = f"For the given loads and the parts' own masses, {pace}."
     if mechanism.second_driver:
-        return film.drive, holding_effort(film.motion, loads), f"On {mechanism.driver}. {basis}"
-    solved = forces(mechanism, loads)
-    return solved.drive, solved.effort, basis
+        basis = f"On {mechanism.driver}. {basis} Friction is left out."
+        return film.drive, holding_effort(film.motion, loads), basis
+    solved, friction = forces(mechanism, loads), "Friction is left out."
+    if loads.friction:
+        way = "falls" if loads.speed < 0 else "rises"
+        friction = f"The joints have friction of {loads.friction:g}, as the drive {way}."
+    return solved.drive, solved.effort, f"{basis} {friction}"

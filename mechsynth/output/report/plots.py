@@ -13,6 +13,7 @@ from ...model.geometry import Points, Reals
 from .markup import figure
 
 LEFT, RIGHT, TOP, BOTTOM = 54.0, 344.0, 10.0, 156.0  # the axes, in a picture of 360 by 196
+ASPECT = (RIGHT - LEFT) / (BOTTOM - TOP)
 MOST_DOTS = 60  # more would run together, and are joined instead
 
 
@@ -96,6 +97,30 @@ class Plot:
             "x": [round(v, 1) if LEFT - 0.5 <= v <= RIGHT + 0.5 else None for v in x.tolist()],
             "text": [figure(y, top * 0.999) if y == y else "" for y in self.reading.tolist()],
         }
+
+
+class PlanPlot(Plot):
+    """A plot of places, with x and y to one scale. A line is broken at each NaN."""
+
+    @cached_property
+    def span(self) -> tuple[float, float]:
+        low, high = self._across
+        half = float(np.ptp(self.y_ticks)) * ASPECT / 2
+        return (low + high) / 2 - half, (low + high) / 2 + half
+
+    @cached_property
+    def y_ticks(self) -> Reals:
+        y = np.concatenate([line.y for line in self.lines])
+        low, high = float(np.nanmin(y)), float(np.nanmax(y))
+        more = max(0.0, float(np.ptp(self._across)) / ASPECT - (high - low)) / 2
+        step = _step(high - low + 2 * more, False, 8)
+        first, last = math.floor((low - more) / step), math.ceil((high + more) / step)
+        return np.asarray(np.arange(first, last + 1) * step)
+
+    @property
+    def _across(self) -> tuple[float, float]:
+        x = np.concatenate([line.x for line in self.lines])
+        return float(np.nanmin(x)), float(np.nanmax(x))
 
 
 def _step(span: float, degrees: bool, most: int) -> float:

@@ -1,0 +1,1 @@
+"""Where two drivers can put a point, and the drives that put it there."""
