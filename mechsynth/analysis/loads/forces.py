@@ -60,7 +60,7 @@ class Forces:
         where it is locked, where the loads stand still, and where even they need a push.
         """
         out, loss = _works(self)
-        return np.divide(out, out + loss, out=1.0 - self.locked, where=loss > 0)
+        return np.asarray(np.divide(out, out + loss, out=1.0 - self.locked, where=loss > 0))
 
     def pin_force(self, point: str) -> Reals:
         """The size of the largest force that a pin puts on any of its links, in N, at each drive.
