@@ -80,7 +80,8 @@ class Part:
         """How it is got: by the process, or by `fdm`, `lathe`, `stock` or `saw`."""
         if self.source == "bought":
             return "saw" if self.article and self.article.sawn else "stock"
-        return {"printed": "fdm", "machined": "lathe"}.get(self.source, process.name)
+        ways = {"printed": "fdm", "attached": "fdm", "machined": "lathe"}
+        return ways.get(self.source, process.name)
 
     @property
     def outline(self) -> Profile | None:

@@ -1,6 +1,5 @@
 """`export`: the folder of files for one machine."""
 
-import json
 import os
 import shutil
 import warnings
@@ -13,19 +12,17 @@ from tempfile import TemporaryDirectory
 from typing import Any
 
 from ..builder import Machine
-from ..kinematics import simulate
 from ..model import DesignError, Finding, InputError, Mechanism, MechsynthError, validate
-from ..model.form import dumps
 from ..tasks.result import Synthesis
 from .folder import same_file, staged
 from .forking import meanwhile
-from .manifest import Manifest, checks_stamp, digests, output_of, stamp
+from .manifest import Manifest, checks_stamp, digests, output_of, stamp, wall_stamp
 from .order import Order
 
 # Each output, and the file and function that write it. They load late: some take seconds to.
 # An output's files are named after it, as `output_of` expects.
 OUTPUTS = {
-    "mechanism": "exporting.write_mechanism",
+    "mechanism": "poses.write_mechanism",
     "assembly": "solids.cad.write_assembly",
     "parts": "solids.cad.write_parts",
     "print": "solids.printing.write_print",
@@ -58,8 +55,8 @@ def export(
         the report and the animation show the targets.
     only: the name of one output to write, or a list of them, from "mechanism", "assembly",
         "parts", "print", "sheets", "drawings", "bom", "report" and "animation"; by default all.
-        The folder's other outputs stay, and a UserWarning names those that are stale because the
-        machine has changed.
+        The drilling template is one of the "drawings". The folder's other outputs stay, and a
+        UserWarning names those that are stale because the machine has changed.
     paper: the size of the drawings, "A4", "A3" or "Letter".
     sheet_units: the unit of length in the cutting sheets, "mm" or "in".
     drawing_units: the unit of length on the drawings and the shopping list, "mm" or "in". With
@@ -112,6 +109,7 @@ def write_folder(
         raise DesignError("\n".join(["The design fails its checks:", *failures, remedy]))
     target, built = Path(folder), stamp(machine)
     stamps = dict.fromkeys(OUTPUTS, built) | {"report": built + checks_stamp(machine)}
+    stamps["drawings"] += wall_stamp(machine)
     record = Manifest() if only is None else _staying(order, target, wanted, stamps)
     record.stamps |= {name: stamps[name] for name in wanted}
     read = [*sources, *filter(None, [order.title_block])]
@@ -206,13 +204,3 @@ def _writer(name: str) -> Any:
             f"A library does not load: {error}. On Debian or Ubuntu, CadQuery needs"
             " `apt-get install libgl1 libx11-6`."
         ) from error
-
-
-def write_mechanism(order: Order, folder: Path) -> None:
-    """The mechanism, and every link's pose over the working travel."""
-    mechanism = order.machine.mechanism
-    motion = simulate(mechanism)
-    links = {link: (motion.pose(link).round(9) + 0.0).tolist() for link in mechanism.links}
-    poses = {"drive": motion.drive.round(9).tolist(), "links": links}
-    (folder / "mechanism.json").write_text(dumps(mechanism.to_dict()), encoding="utf-8")
-    (folder / "motion.json").write_text(json.dumps(poses, ensure_ascii=False), encoding="utf-8")

@@ -8,11 +8,12 @@ from dataclasses import dataclass, field, fields, is_dataclass
 from pathlib import Path
 from typing import Any
 
-from ..builder import Machine, distinct_parts, pieces_of
+from ..builder import Machine, distinct_parts, mounting_of, pieces_of
 
 MANIFEST = ".mechsynth.json"
 _STAMPS = "made from"  # the one key that is not a file's name; the first release has none
-_SECOND_FILES = {"motion": "mechanism", "shopping": "bom"}  # not named after their outputs
+# The files that are not named after their outputs.
+_SECOND_FILES = {"motion": "mechanism", "shopping": "bom", "drilling": "drawings"}
 
 
 @dataclass
@@ -74,6 +75,12 @@ def stamp(machine: Machine) -> str:
 def checks_stamp(machine: Machine) -> str:
     """A checksum of what the checks found, which the loads and the clearance can change alone."""
     return _checksum([(f.code, f.severity, f.value, f.limit) for f in machine.findings])
+
+
+def wall_stamp(machine: Machine) -> str:
+    """A checksum of the wall, whose corners can move while every part stays; "" without one."""
+    mounting = mounting_of(machine)
+    return _checksum(mounting) if mounting and mounting.wall else ""
 
 
 def _checksum(value: Any) -> str:

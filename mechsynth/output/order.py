@@ -7,7 +7,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from ..builder import Machine, Part, distinct_parts
+from ..builder import Machine, Part, distinct_parts, pieces_of
 from .folder import file_names
 from .ruler import RULERS, Ruler
 
@@ -33,14 +33,24 @@ class Order:
 
     @cached_property
     def parts(self) -> dict[str, Part]:
-        """Every distinct part, made ones first. Its place here, from 1, is its item number."""
-        listed = [p for p in distinct_parts(self.machine).values() if p.source != "included"]
-        return {part.name: part for part in sorted(listed, key=lambda part: not part.made)}
+        """Every distinct part to make, then to buy. Its place here, from 1, is its item number.
+
+        What is attached to the ground is the user's own wall or box, and is neither.
+        """
+        ground, pieces = self.machine.mechanism.ground, pieces_of(self.machine)
+        own = {p.part.name for p in pieces if (p.part.source, p.link) == ("attached", ground)}
+        listed = [
+            part
+            for name, part in distinct_parts(self.machine).items()
+            if part.source != "included" and name not in own
+        ]
+        listed.sort(key=lambda part: (part.source == "bought", part.source == "attached"))
+        return {part.name: part for part in listed}
 
     @cached_property
     def stems(self) -> dict[str, str]:
-        """The file name, without a suffix, of each part that is to be made."""
-        return file_names(name for name, part in self.parts.items() if part.made)
+        """The file name, without a suffix, of each part that is to be made, or is attached."""
+        return file_names(name for name, part in self.parts.items() if part.source != "bought")
 
     @cached_property
     def candidate(self) -> Candidate | None:

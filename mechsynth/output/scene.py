@@ -20,6 +20,7 @@ from ..tasks.places import MotionTask, PathTask
 from ..tasks.result import Candidate, Synthesis
 from .diagrams.sketch import strokes
 from .diagrams.sticks import sticks
+from .drafting.lying import on_edge
 from .report.film import Film
 from .report.markup import TARGET, TRACE
 from .report.page import page
@@ -101,7 +102,8 @@ class Scene:
         if self.machine is None:
             front = self._level(len(self.mechanism.links))
         else:
-            front = max((slab.high for p in pieces_of(self.machine) for slab in p.slabs), default=0)
+            # A foot or a shelf on edge reaches far in front of the links that these belong to.
+            front = max((p.high for p in pieces_of(self.machine) if not on_edge(p)), default=0)
         overlays = {}
         layers = ("traced curve", curve, TRACE), ("targets", list(self._targets(width)), TARGET)
         for k, (name, lines, colour) in enumerate(layers):

@@ -8,12 +8,14 @@ from typing import NamedTuple
 
 import shapely
 
-from ..builder import Part, pieces_of
-from ..builder.checks.masses import mass
+from ..builder import Part, mounting_of, pieces_of
+from ..builder.checks.masses import mass, volume
 from ..builder.geometry.profile import Contour
 from ..builder.hardware.fasteners import GROUPS
+from ..builder.hardware.materials import material as material_named
 from ..model import MILLIMETRES
 from .cutting.sheets import sheet_sets
+from .drilling import screws
 from .order import Order
 from .ruler import RULERS
 
@@ -36,7 +38,9 @@ class ShoppingLine(NamedTuple):
 def shopping_list(order: Order) -> list[ShoppingLine]:
     """All that must be at hand to make the machine, group by group."""
     shelves = list(GROUPS)
-    hardware = sorted(_hardware(order), key=lambda line: shelves.index(line.group))
+    hardware = sorted(
+        [*_hardware(order), *_wall_screws(order)], key=lambda line: shelves.index(line.group)
+    )
     return [*hardware, *_sheet(order), *_filament(order), *_bar(order), *_tools(order)]
 
 
@@ -55,6 +59,15 @@ def _hardware(order: Order) -> Iterator[ShoppingLine]:
         note = "" if listed else "This length is not in the standard; make sure that it is sold."
         count = sum(order.machine.parts[part.name] for part in parts)
         yield ShoppingLine(group, words, parts[0].designation, count, note)
+
+
+def _wall_screws(order: Order) -> Iterator[ShoppingLine]:
+    """They are not parts of the machine, as their length depends on the wall."""
+    mounting = mounting_of(order.machine)
+    if mounting and mounting.wall:
+        words = f"{screws.screw_size(mounting.screw)} pan-head wood screw"
+        note = f"For the wall. {screws.length_advice(mounting.screw, mounting.grip, order.ruler)}"
+        yield ShoppingLine("Screws", words, "", len(mounting.holes), note)
 
 
 def _sawn(order: Order, group: str, words: str, parts: list[Part]) -> ShoppingLine:
@@ -100,6 +113,10 @@ def _filament(order: Order) -> Iterator[ShoppingLine]:
         note = "For solid parts; infill takes less."
         amount = f"{math.ceil(1000 * kilograms)} g"
         yield ShoppingLine(MATERIAL, f"{material} filament", "", amount, note)
+    for part in (part for part in order.parts.values() if part.source == "attached"):
+        amount = f"{math.ceil(volume(part) * material_named('PLA').density / 1000)} g"
+        note = "If you print it solid, in PLA."
+        yield ShoppingLine(MATERIAL, f"filament for {part.name}", "", amount, note)
 
 
 def _bar(order: Order) -> Iterator[ShoppingLine]:
@@ -147,6 +164,9 @@ def _tools(order: Order) -> Iterator[ShoppingLine]:
         "thread locker": any("thread locker" in piece.hint for piece in pieces),
         "hacksaw and file": any(part.article and part.article.sawn for part in bought),
     }
+    if (mounting := mounting_of(order.machine)) and mounting.wall:
+        drill = screws.drill_size(screws.pilot(mounting.screw, order.ruler), order.ruler)
+        others |= {f"{drill} drill": True, "screwdriver for the wood screws": True}
     yield from (ShoppingLine(TOOLS, words, "", 1) for words, needed in others.items() if needed)
 
 

@@ -7,6 +7,7 @@ import numpy as np
 import shapely
 
 from ...builder import Piece, pieces_of
+from ...builder.assembling.items import LOOSE, SHANKS
 from ...model import spots
 from ...model.geometry import Points, from_xy
 from ..order import Order
@@ -14,6 +15,7 @@ from . import assembly_views as views
 from .assembly_canvas import LINE, Canvas, notes, short, view_scale
 from .assembly_joints import PLATES, Stackup, joint_sheets, stackups_of
 from .diagram_sheet import diagram_sheets
+from .lying import on_edge
 from .sheet import STYLE, Box, Sheet, flat, free_area, new_sheet, xy
 from .shopping_sheet import shopping_sheets
 from .tables import Table
@@ -148,7 +150,9 @@ def _stack(order: Order, joints: Sequence[Stackup]) -> Sheet:
     view = views.side(pieces)
     left, bottom, right, top = free_area(order)
     levels: dict[tuple[float, float, str], list[Piece]] = {}
-    plates = sorted((p for p in pieces if p.role in PLATES), key=lambda p: p.low + p.high)
+    plates = sorted(
+        (p for p in pieces if p.role in PLATES or on_edge(p)), key=lambda p: p.low + p.high
+    )
     most = int((top - bottom - 10) / LINE)
     for piece in plates:
         own = piece.part.name if len(plates) <= most else ""  # else level plates share a row
@@ -208,7 +212,12 @@ def _exploded(order: Order, joints: Sequence[Stackup]) -> Iterator[Sheet]:
     """The exploded view beside the parts list, and further sheets for the rest of the list."""
     left, bottom, right, top = free_area(order)
     width = sum(COLUMNS.values())
+    # Lifted along z, a lying screw would seem to come out of the side of its hole.
     pieces = _main_pieces(order, joints)
+    tie_rods = {piece.link for piece in pieces if piece.role == "rod end"}
+    small = [p for p in pieces if p.role in (*SHANKS, *LOOSE, "nut") and p.link not in tie_rods]
+    lying = {piece for piece in small if piece.attitude == "lying"}
+    pieces = [piece for piece in pieces if piece not in lying]
     raised = views.lifts(pieces, max(4.0, 0.04 * order.machine.mechanism.size))
     room = (left, bottom, right - width - 3, top)
     raised = views.stretched(raised, (top - bottom - 14) / (room[2] - left - 24))
@@ -234,7 +243,9 @@ def _exploded(order: Order, joints: Sequence[Stackup]) -> Iterator[Sheet]:
     notes(
         canvas.sheet,
         "Not to scale. The screws, washers and spacers of each axis are ballooned on the sheets"
-        " of joints." + " Sizes in a part's name are in mm, unless it says otherwise." * inches,
+        " of joints."
+        + " Screws that lie on their sides are shown in the steps." * bool(lying)
+        + " Sizes in a part's name are in mm, unless it says otherwise." * inches,
     )
     pages = _parts_list(order, top - bottom)
     pages.pop(0).draw(canvas.sheet, complex(right - width, top))

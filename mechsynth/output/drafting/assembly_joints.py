@@ -1,7 +1,7 @@
 """Each joint in section, and pulled apart to show the order of its parts."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from itertools import groupby
 from typing import Any, NamedTuple
@@ -9,11 +9,13 @@ from typing import Any, NamedTuple
 import numpy as np
 import shapely
 
-from ...builder import Piece
+from ...builder import Piece, Slab
 from ...model.geometry import from_xy
 from ..order import Order
+from ..regions import profile_of
 from .assembly_canvas import BALLOON, Canvas, notes, short
 from .diagram import hatch, runs
+from .lying import on_edge
 from .sheet import Sheet, free_area, new_sheet, scale_text, standard_scale, xy
 from .text import text_width, wrapped
 
@@ -25,6 +27,7 @@ _OVER = ("nut", "locknut", "shaft")
 LARGER = 2  # the section's scale over the sheet's
 SMALL = 2.0  # height of the captions
 GAP = 3.0  # mm of paper between two parts
+STUB = 30.0  # mm each side of an axis: as far as any section shows a plate
 
 
 @dataclass
@@ -50,15 +53,30 @@ def stackups_of(pieces: Sequence[Piece], points: dict[str, complex]) -> list[Sta
     joints = []
     for (name, _), at in axes.items():
         own = [p for p in pieces if name in p.joints]
+        standing = [p for p in own if on_edge(p)]
+        own = [p for p in own if p.attitude != "lying"]
         members = [p for p in own if abs(axis_of[p] - at) < 1e-3 or _on_axis(p, at)]
         beside = abs(points.get(name, at) - at) > 1e-3  # such as a motor's screws
         if beside:
             links = {p.link for p in members if abs(p.at - at) < 1e-3}
             members = [p for p in members if p.link in links]
         if len(members) > 1:
+            members += [stub for p in standing for stub in _stub(p, at, members)]
             ordered = sorted(members, key=partial(_turn, members))
             joints.append(Stackup(f"{name} mounting" if beside else name, at, ordered))
     return sorted(joints, key=lambda joint: joint.name not in points)
+
+
+def _stub(plate: Piece, at: complex, others: Sequence[Piece]) -> Iterator[Piece]:
+    """If the axis runs into the edge of a standing plate, as much of it as `others` reach."""
+    profile, low, high = plate.part.slabs[0]
+    offset = (at - plate.at) / plate.heading
+    bottom, top = min(p.low for p in others) - plate.z, max(p.high for p in others) - plate.z
+    reach = shapely.box(offset.imag - STUB, bottom, offset.imag + STUB, top + 3)
+    regions = [r for r in shapely.get_parts(profile.polygon & reach) if r.area > 0]
+    if low < offset.real < high and regions:
+        slabs = tuple(Slab(profile_of(region), low, high) for region in regions)
+        yield replace(plate, part=replace(plate.part, slabs=slabs), role="plate")
 
 
 def _clamps(piece: Piece, hub: Piece) -> bool:
@@ -70,8 +88,6 @@ def _clamps(piece: Piece, hub: Piece) -> bool:
 
 
 def _on_axis(piece: Piece, at: complex) -> bool:
-    if piece.attitude == "lying":
-        return False
     rims = (shapely.Polygon(slab.profile.polygon.exterior) for slab in piece.slabs)
     return abs(piece.at - at) < 1e-3 or any(shapely.intersects_xy(rim, *xy(at)) for rim in rims)
 
@@ -87,6 +103,14 @@ def _turn(others: Sequence[Piece], piece: Piece) -> tuple[float, float]:
 
 def _cut(piece: Piece, at: complex, reach: float, up: complex) -> list[Any]:
     """The piece cut through the axis towards `up`, with z to the right. Plates are broken off."""
+    if piece.attitude == "lying":  # a plate on edge, which is cut in its own plane
+        across = ((at - piece.at) / piece.heading).imag
+        turned = [
+            shapely.transform(slab.profile.polygon, lambda p: p[:, ::-1] + (piece.z, -across))
+            for slab in piece.part.slabs
+        ]
+        kept = shapely.intersection(turned, shapely.box(piece.low, -reach, piece.high, reach))
+        return [region for region in shapely.get_parts(kept) if region.area > 0]
     knife = shapely.LineString([xy(at - up * reach), xy(at + up * reach)])
     walls: dict[tuple[float, float], list[tuple[float, float]]] = {}
     for profile, low, high in piece.slabs:
@@ -150,7 +174,9 @@ def _rows(joint: Stackup, scale: float, width: float, section: float) -> Iterato
     radii += [p.slabs[0].profile.polygon.distance(centre) for p in joint.pieces]
     hubs = [piece for piece in joint.pieces if piece.role in HUBS]
     reach = min(max(radii, default=5.0) + 2, (30 if hubs else 15) / scale)
-    up = 1j * hubs[0].heading if hubs else 1j  # through the hub's screws
+    # Through a hub's screws, or along a plate that stands on edge.
+    along = hubs + [piece for piece in joint.pieces if piece.attitude == "lying"]
+    up = 1j * along[0].heading if along else 1j
     cuts = {piece: _cut(piece, joint.at, reach, up) for piece in joint.pieces}
     whole, items = [_Item(piece, boxes, [], 0.0) for piece, boxes in cuts.items()], []
     # Like small parts that follow each other are drawn once, with their number.

@@ -2,7 +2,7 @@
 
 import cmath
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,10 +12,12 @@ from ...builder import Piece, Slab
 from ...builder.geometry.profile import Contour
 from ...model.geometry import Points, from_xy, to_xy
 from .diagram import runs
+from .lying import PARALLEL, on_edge
 
 TOUCH = 1e-4  # mm: an edge that lies on the rim of a nearer face is drawn once
 TURN = cmath.rect(1, math.radians(-20))  # of the exploded view, about z
 TILT = math.radians(30)  # of the eye, above the plates
+GLANCING = 0.05  # the sine of the angle below which a face is seen as its edge
 
 
 class Projection(NamedTuple):
@@ -53,9 +55,15 @@ def side(pieces: Sequence[Piece]) -> Projection:
     """From -y, with z upwards."""
     faces, rims = [], []
     for piece in pieces:
-        for profile, low, high in piece.slabs:
+        facing = piece.attitude == "lying" and abs(piece.heading.real) < PARALLEL
+        facing |= on_edge(piece) and abs(piece.heading.imag) > GLANCING
+        for (profile, low, high), own in zip(piece.slabs, piece.part.slabs, strict=True):
             left, _, right, _ = profile.polygon.bounds
             rim = from_xy(shapely.get_coordinates(profile.polygon.exterior))
+            rims.append(rim)
+            if facing:
+                faces.append(_lying(piece, own, lambda at, z: at.real + 1j * z, -1j))
+                continue
             region = shapely.box(left, low, right, high)
             edges = [region.exterior] + [
                 shapely.LineString([(z.real, low), (z.real, high)])
@@ -63,7 +71,6 @@ def side(pieces: Sequence[Piece]) -> Projection:
                 if z.imag < _nearest(rim, z.real) + 0.02 and len(profile.outer.points) < 40
             ]
             faces.append(_Face(piece, region, shapely.MultiLineString(edges)))
-            rims.append(rim)
     boxes = shapely.bounds([face.region for face in faces])
     start, end = (
         np.maximum(boxes[:, None, :2], boxes[:, :2]),
@@ -88,7 +95,7 @@ def lifts(pieces: Sequence[Piece], gap: float) -> dict[Piece, float]:
     """How far to raise each piece, so that it clears those below it by `gap` in the picture."""
     raised: dict[Piece, float] = {}
     placed: list[tuple[Piece, Any, Points]] = []
-    for piece in sorted(pieces, key=lambda piece: piece.low + piece.high):
+    for piece in sorted(pieces, key=lambda piece: _level(piece, pieces)):
         spots = [
             pictorial(slab.profile.outer.flattened(0.2), z)
             for slab in piece.slabs
@@ -110,6 +117,20 @@ def lifts(pieces: Sequence[Piece], gap: float) -> dict[Piece, float]:
         raised[piece] = lift
         placed.append((piece, hull, rim))
     return {p: max(up for q, up in raised.items() if q is p or _in_line(p, q)) for p in raised}
+
+
+def _level(piece: Piece, pieces: Sequence[Piece]) -> float:
+    """Its middle height. A plate on edge is tall, so it comes next to the plate that it is on."""
+    middle = (piece.low + piece.high) / 2
+    if not on_edge(piece):
+        return middle
+    hosts = [
+        (other.low + other.high) / 2
+        for other in pieces
+        if other.link == piece.link and other.role == "plate" and other.attitude != "lying"
+    ]
+    host = min(hosts, key=lambda level: abs(level - middle), default=middle)
+    return host + math.copysign(TOUCH, middle - host)
 
 
 def _in_line(a: Piece, b: Piece) -> bool:
@@ -138,7 +159,16 @@ def exploded(raised: dict[Piece, float]) -> Projection:
         (p, Slab(s.profile, s.low + up, s.high + up)) for p, up in raised.items() for s in p.slabs
     ]
     slabs.sort(key=lambda pair: -pair[1].high)
-    return _from_the_front([_prism(piece, slab) for piece, slab in slabs])
+
+    def face(piece: Piece, slab: Slab) -> _Face:
+        if on_edge(piece) and abs((piece.heading * TURN).imag) > GLANCING:
+            up = raised[piece]
+            return _lying(
+                piece, piece.part.slabs[0], lambda at, z: pictorial(at, z + up), -1j / TURN
+            )
+        return _upright(piece, slab)
+
+    return _from_the_front([face(piece, slab) for piece, slab in slabs])
 
 
 def axis(
@@ -163,11 +193,40 @@ def axis(
     return runs(line), complex(high)
 
 
-def _prism(piece: Piece, slab: Slab) -> _Face:
-    drop = 1j * (slab.high - slab.low) * math.cos(TILT)
+def _upright(piece: Piece, slab: Slab) -> _Face:
     rims = [pictorial(contour.flattened(0.03), slab.high) for contour in slab.profile.contours]
+    corners = pictorial(np.array(_sharp(slab.profile.outer), complex), slab.high)
+    return _prism(piece, rims, corners, 1j * (slab.high - slab.low) * math.cos(TILT))
+
+
+def _lying(piece: Piece, own: Slab, view: Callable[[Any, Any], Any], eye: complex) -> _Face:
+    """A slab of a lying piece's part, in its true shape.
+
+    `view` takes a point and its height to the picture, and `eye` points towards the viewer.
+    """
+
+    def seen(points: Any, depth: float) -> Any:
+        return view(piece.at + piece.heading * (depth + 1j * points.real), piece.z + points.imag)
+
+    near, far = (own.high, own.low) if (piece.heading / eye).real > 0 else (own.low, own.high)
+    rims = [seen(contour.flattened(0.03), near) for contour in own.profile.contours]
+    if not shapely.LinearRing(to_xy(rims[0])).is_ccw:
+        rims = [rim[::-1] for rim in rims]
+    depth = complex(seen(0j, near) - seen(0j, far))
+    if abs(depth) < 100 * TOUCH:
+        region = shapely.Polygon(to_xy(rims[0]), [to_xy(rim) for rim in rims[1:]])
+        return _Face(piece, region, region.boundary)
+    turn = depth / abs(depth) / 1j  # of the picture, from one in which the prism is upright
+    corners = seen(np.array(_sharp(own.profile.outer), complex), near) / turn
+    face = _prism(piece, [rim / turn for rim in rims], corners, 1j * abs(depth))
+    region, edges = shapely.transform(face[1:], lambda points: to_xy(from_xy(points) * turn))
+    return _Face(piece, shapely.make_valid(region), edges)
+
+
+def _prism(piece: Piece, rims: list[Points], corners: Points, drop: complex) -> _Face:
+    """From the outline and holes of its near face, which is `drop` above the far one."""
     top = shapely.make_valid(shapely.Polygon(to_xy(rims[0]), [to_xy(rim) for rim in rims[1:]]))
-    walls, uprights = [], list(pictorial(np.array(_sharp(slab.profile.outer), complex), slab.high))
+    walls, uprights = [], list(corners)
     for rim in (rims[0], *(hole[::-1] for hole in rims[1:])):
         # With the material on the left, a wall faces the eye where its edge runs to the right.
         facing = (np.roll(rim, -1) - rim).real > 1e-9

@@ -1,9 +1,13 @@
-"""drawings/*.dxf and drawings.pdf: the assembly, its steps, then each part that is to be made."""
+"""drawings/*.dxf and drawings.pdf: the assembly, its steps, then each part that is to be made.
+
+The drilling template is written with them.
+"""
 
 from itertools import count
 from pathlib import Path
 
 from ..cutting.dxf import save
+from ..drilling.template import write_drilling
 from ..order import Order
 from .assembly import assembly_sheets
 from .parts import part_sheets
@@ -18,6 +22,7 @@ def write_drawings(order: Order, folder: Path) -> None:
     for stem, sheet in sheets.items():
         save(sheet.document, folder / "drawings" / f"{stem}.dxf")
     write_pdf(sheets.values(), folder / "drawings.pdf", order.machine.mechanism.name)
+    write_drilling(order, folder)
 
 
 def all_sheets(order: Order) -> dict[str, Sheet]:

@@ -6,11 +6,14 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
-from ...builder import Bore, Part, Piece
+import shapely
+
+from ...builder import Bore, Part, Piece, Slab
 from ...builder.geometry.profile import Contour, Edge
 from ...builder.hardware.fasteners import SLIP
 from ...model import mm
 from ..ruler import Ruler
+from .lying import stood_up
 
 CLOSE = 1e-4  # mm
 MOST_EDGES = 12  # an outline with more is too busy to tag point by point
@@ -183,6 +186,11 @@ def holes_of(part: Part, pieces: Sequence[Piece], turn: complex = 1) -> list[Hol
             spans = runs.setdefault(contour, [])
             spans.append((spans.pop()[0] if spans and low - spans[-1][1] < CLOSE else low, high))
     own = next(piece for piece in pieces if piece.part.name == part.name)
+    if own.attitude == "lying":
+        pieces = list(
+            stood_up([own, *(p for p in pieces if p is not own)], own.at, own.z, own.heading)
+        )
+        own = pieces[0]
     holes = []
     for contour, spans in runs.items():
         shape = shape_of(contour)
@@ -194,15 +202,38 @@ def holes_of(part: Part, pieces: Sequence[Piece], turn: complex = 1) -> list[Hol
     return holes
 
 
-def bore_takes(bore: Bore, pieces: Sequence[Piece], ruler: Ruler) -> tuple[str, str]:
-    """The rod or bush that lies in a bore, and its fit."""
-    gaps = [
-        (bore.diameter - 2 * disc[1], piece.part.name)
-        for piece in pieces
-        if piece.attitude == "lying" and (disc := piece.part.slabs[0].profile.outer.circle)
-    ]
+def bore_takes(bore: Bore, part: Part, pieces: Sequence[Piece], ruler: Ruler) -> tuple[str, str]:
+    """The rod, bush or screw that lies in one of the part's bores, and its fit."""
+    own = next(piece for piece in pieces if piece.part.name == part.name)
+    if own.attitude == "lying":
+        axis = own.at + own.heading * bore.z, own.z + bore.y, 1j * own.heading
+    else:
+        up = -1 if own.attitude == "inverted" else 1
+        axis = own.at + own.heading * 1j * up * bore.y, own.z + up * bore.z, own.heading
+    gaps = []
+    for piece in (piece for piece in stood_up(pieces, *axis) if abs(piece.at) < 1e-3):
+        for profile, low, high in piece.slabs:
+            if (disc := profile.outer.circle) and min(high, bore.end) - max(low, bore.start) > 0.01:
+                gaps.append((bore.diameter - 2 * disc[1], piece.part.name))
     gap, name = min(gaps, key=lambda pair: abs(pair[0]), default=(math.inf, ""))
     return (name, fit_of(gap, ruler)) if abs(gap) < 1 else ("", "")
+
+
+def open_ends(bore: Bore, slabs: Sequence[Slab], bores: Sequence[Bore]) -> tuple[bool, bool]:
+    """Whether all of a bore can be seen from the left of the part, and from the right."""
+    far = 1 + max(abs(x) for slab in slabs for x in slab.profile.polygon.bounds)
+    axis = shapely.LineString([(-far, bore.y), (far, bore.y)])
+    solid = shapely.union_all(
+        [s.profile.polygon & axis for s in slabs if s.low <= bore.z <= s.high]
+    )
+    for other in bores:
+        if (
+            math.hypot(other.y - bore.y, other.z - bore.z) < CLOSE
+            and other.diameter >= bore.diameter
+        ):
+            solid -= shapely.box(other.start - CLOSE, -far, other.end + CLOSE, far)
+    xs = shapely.get_coordinates(solid)[:, 0]
+    return not (xs < bore.start).any(), not (xs > bore.end).any()
 
 
 def fit_of(gap: float, ruler: Ruler) -> str:

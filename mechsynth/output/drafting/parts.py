@@ -9,13 +9,13 @@ import numpy as np
 import shapely
 
 from ...builder import Part, pieces_of
-from ...builder.geometry.profile import Contour, Edge, circle, polygon
+from ...builder.geometry.profile import CHORD_ERROR, Contour, Edge, circle, polygon
 from ...model.geometry import Points
 from ..order import Order
 from ..ruler import Ruler
 from . import notes
 from .dimensions import FIRST, PITCH, Draughtsman, Extent, packed
-from .features import CLOSE, bounds, shape_of
+from .features import CLOSE, bounds, open_ends, shape_of
 from .scheme import DimensionedView, Dimensioning
 from .sheet import ARROW, SCALES, TEXT_HEIGHT, Box, Sheet, new_sheet
 from .tables import LETTER, LINE, Table, fitted_table
@@ -214,10 +214,11 @@ def _rim(contour: Contour) -> Points:
 
 
 def _plan(pen: Draughtsman, scheme: Dimensioning, place: Placing) -> None:
-    covered = 0.0
-    for profile, _, _ in scheme.slabs[::-1]:
-        if profile.outer.area > covered + CLOSE:
-            covered = profile.outer.area
+    covered = shapely.Polygon()
+    for profile, _, _ in sorted(scheme.slabs, key=lambda slab: slab.high)[::-1]:
+        region = shapely.Polygon(profile.polygon.exterior)
+        if not covered.covers(region):
+            covered |= region.buffer(2 * CHORD_ERROR, quad_segs=1)
             pen.contour(place.contour(profile.outer))
     pen.body(place.contour(scheme.outer.contour))
     marks = dict.fromkeys(scheme.points, (1.5, 1.5, 1 + 0j))
@@ -240,7 +241,8 @@ def _plan(pen: Draughtsman, scheme: Dimensioning, place: Placing) -> None:
     for point, mark in marks.items():
         pen.centre_mark(place(point), *mark)
     for diameter, start, end, y, _ in scheme.bores:
-        _hidden(pen, place, complex(start, y), complex(end, y), diameter, scheme.plan)
+        ends = max(start, scheme.plan.low.real), min(end, scheme.plan.high.real)
+        _hidden(pen, place, complex(ends[0], y), complex(ends[1], y), diameter, scheme.plan)
 
 
 def _side(pen: Draughtsman, scheme: Dimensioning, place: Placing) -> None:
@@ -260,7 +262,8 @@ def _side(pen: Draughtsman, scheme: Dimensioning, place: Placing) -> None:
         pen.contour(place.contour(_rectangle(complex(low, a.imag), complex(high, b.imag))))
     for bore in scheme.bores:
         centre, arm = complex(bore.z, bore.y), bore.diameter / 2 * place.scale + 1.5
-        pen.contour(place.contour(circle(bore.diameter, centre)))
+        seen, _ = open_ends(bore, scheme.slabs, scheme.bores)
+        pen.contour(place.contour(circle(bore.diameter, centre)), "OUTLINE" if seen else "HIDDEN")
         pen.centre_mark(place(centre), arm, arm)
     if scheme.bores:
         rows = {(round(h.shape.centre.imag, 6), h.shape.width, h.spans[0]) for h in scheme.holes}

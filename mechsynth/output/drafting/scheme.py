@@ -20,6 +20,7 @@ from . import features, limits, outlines
 from .dimensions import Extent
 from .features import CLOSE, Hole, LoopShape, furthest, merged, shape_of
 from .limits import Limit
+from .lying import on_edge
 from .outlines import Listing
 
 MOST_PLACES = 5  # distinct distances along one axis; more go in a table
@@ -92,6 +93,8 @@ class Dimensioning:
         self._bores()
         if self.tabled or self.listings:
             self._datum_note()
+        if any(on_edge(p) for p in pieces_of(order.machine) if p.part.name == part.name):
+            self.notes.append("It stands on edge in the machine.")
         if part.lying:
             self.notes.append("Print it lying on its flat, so that the layers run from end to end.")
         if self.limits:
@@ -119,9 +122,12 @@ class Dimensioning:
                 replace(hole, spans=tuple((top - b, top - a) for a, b in hole.spans[::-1]))
                 for hole in self.holes
             ]
-        # A block with blind bores is symmetrical but for them.
-        if any(bore.start > self.plan.low.real + CLOSE for bore in self.bores):
-            self.bores = [b._replace(start=-b.end, end=-b.start, y=-b.y) for b in self.bores]
+        # One that is symmetrical but for its bores looks the same turned end for end.
+        ends = [features.open_ends(bore, self.slabs, self.bores) for bore in self.bores]
+        if ends and all(right for _, right in ends) and not all(left for left, _ in ends):
+            shapes = [(s.profile.polygon, s.profile.moved(0j, -1).polygon) for s in self.slabs]
+            if all((a ^ b).area < CLOSE for a, b in shapes):
+                self.bores = [b._replace(start=-b.end, end=-b.start, y=-b.y) for b in self.bores]
 
     def _turned(self) -> None:
         steps: list[tuple[LoopShape, float, float]] = []
@@ -307,29 +313,48 @@ class Dimensioning:
         self.plan.spans[side].append(Extent(back, corner, text))
 
     def _bores(self) -> None:
-        groups: dict[tuple[float, float, float], list[Bore]] = {}
-        for bore in self.bores:
-            groups.setdefault((bore.diameter, bore.end - bore.start, bore.z), []).append(bore)
-        for (diameter, depth, z), bores in groups.items():
-            blind = depth < (self.plan.high - self.plan.low).real - CLOSE
+        groups: dict[tuple[float, float, float, float], list[Bore]] = {}
+        takes = {}
+        for bore, given in zip(self.bores, self.part.bores, strict=True):
+            groups.setdefault((bore.diameter, bore.start, bore.end, bore.z), []).append(bore)
+            pieces = pieces_of(self.order.machine)
+            takes[bore] = features.bore_takes(given, self.part, pieces, self.ruler)
+        for (diameter, _, _, z), bores in groups.items():
             zone = self._limited("bore", diameter)
-            size = (
-                f"Ø{self.ruler.size(diameter)}{zone}" + f", {self.ruler.size(depth)} deep" * blind
-            )
-            takes = features.bore_takes(bores[0], pieces_of(self.order.machine), self.ruler)
-            self.sizes.append(["Bore", str(len(bores)), size, *takes])
+            size = f"Ø{self.ruler.size(diameter)}{zone}{self._bore_depth(bores)}"
+            self.sizes.append(["Bore", str(len(bores)), size, *takes[bores[0]]])
             centres = [complex(z, y) for y in sorted(bore.y for bore in bores)]
             arcs = [edge for centre in centres for edge in circle(diameter, centre).edges]
             self.side.callouts.append(Callout(arcs, f"{_times(len(bores))}<>{zone}", True))
             height = "<>" + self._limited("bore height", z)
-            self.side.spans[-1j].append(Extent(self.side.low, centres[0], height))
-            self.side.spans[1].append(Extent(self.side.low + self.height, centres[0]))
+            spans = [(-1j, Extent(self.side.low, centres[0], height))]
+            spans.append((1, Extent(self.side.low + self.height, centres[0])))
             for a, b in pairwise(centres):
-                apart = "<>" + self._limited("bore spacing", abs(b - a))
-                self.side.spans[1].append(Extent(a, b, apart))
-            if blind:
-                y = 1j * (centres[-1].imag + diameter / 2)
-                self.plan.spans[1j].append(Extent(bores[0].start + y, bores[0].end + y))
+                spans.append((1, Extent(a, b, "<>" + self._limited("bore spacing", abs(b - a)))))
+            for side, span in spans:  # bores in line share their dimensions
+                drawn = [_ends(other, side) for other in self.side.spans[side]]
+                self.side.spans[side] += [span] * (_ends(span, side) not in drawn)
+
+    def _bore_depth(self, bores: Sequence[Bore]) -> str:
+        """Dimension the ends of like bores that are blind, and return the words for their depth."""
+        bore, low, high = max(bores, key=lambda bore: bore.y), self.plan.low, self.plan.high
+        left, right = features.open_ends(bore, self.slabs, [bore])
+        start, end = max(bore.start, low.real), min(bore.end, high.real)
+        if left and right:
+            return "" if end - start > (high - low).real - CLOSE else " through"
+        y = 1j * (bore.y + bore.diameter / 2)
+        self.plan.spans[1j].append(Extent(start + y, end + y))
+        if start < low.real + CLOSE:
+            return f", {self.ruler.size(end - start)} deep"
+        if end > high.real - CLOSE:
+            return f", {self.ruler.size(end - start)} deep from the right"
+        self.plan.spans[1j].append(Extent(complex(low.real, high.imag), start + y))
+        return f", from {self.ruler.size(start - low.real)} to {self.ruler.size(end - low.real)}"
+
+
+def _ends(span: Extent, side: complex) -> list[str]:
+    """Where a dimension that stands on that side starts and stops."""
+    return [mm((point / side).imag) for point in (span.start, span.end)]
 
 
 def _round_holes(edges: Sequence[Edge], holes: Sequence[complex]) -> bool:

@@ -113,9 +113,9 @@ def free_area(order: Order) -> Box:
     return MARGIN + 4, MARGIN + block.height + 4, width - MARGIN - 4, height - MARGIN - 4
 
 
-def new_sheet(order: Order, title: str, scale: float | None, **fields: object) -> Sheet:
-    """`scale` is paper over true size, or None. `fields` are among `title_block.FIELDS`."""
-    width, height = PAPERS[order.paper]
+def blank_sheet(order: Order, size: tuple[float, float], scale: float | None) -> Sheet:
+    """With our layers and styles, but no border or title block."""
+    width, height = size
     document = new_document()
     for name in CUTTING_LAYERS:
         document.layers.remove(name)
@@ -132,12 +132,20 @@ def new_sheet(order: Order, title: str, scale: float | None, **fields: object) -
     space = document.modelspace()
     space.reset_limits((0, 0), (width, height))
     space.reset_extents((0, 0, 0), (width, height, 0))
+    whole = (0.0, 0.0, width, height)
+    return Sheet(document, size, whole, whole, scale, order.ruler)
+
+
+def new_sheet(order: Order, title: str, scale: float | None, **fields: object) -> Sheet:
+    """`scale` is paper over true size, or None. `fields` are among `title_block.FIELDS`."""
+    sheet = blank_sheet(order, PAPERS[order.paper], scale)
+    (width, height), space = sheet.size, sheet.space
     x0, y0, x1, y1 = MARGIN, MARGIN, width - MARGIN, height - MARGIN
     border = [(x0, y0), (x1, y0), (x1, y1), (x0, y1)]
     space.add_lwpolyline(border, close=True, dxfattribs={"layer": "BORDER"})
     block = title_block.load(order.title_block)
-    corner = (x0 + 4, y0 + 2, x1 - block.width - 4, y0 + block.height)
-    sheet = Sheet(document, (width, height), free_area(order), corner, scale, order.ruler)
+    sheet.area = free_area(order)
+    sheet.corner = (x0 + 4, y0 + 2, x1 - block.width - 4, y0 + block.height)
     sheet._blanks = block.draw(space, complex(x1, y0))
     given = {"title": title, "project": order.machine.mechanism.name, "paper": order.paper}
     sheet.fill(**given | {"scale": scale_text(scale), "units": order.ruler.unit} | fields)

@@ -78,6 +78,8 @@ def _picture(sheet: Sheet, picture: StepPicture, origin: complex) -> None:
     for face in picture.covered:
         pen = NEW | {"lineweight": 25} if face.added else OLD
         _outline(space, _vertices(face.profile.outer, origin), pen, "HIDDEN")
+    if picture.window:
+        _outline(space, _vertices(picture.window, origin), OLD, "THIN")
     for centre, radius in picture.rings:
         space.add_circle(xy(origin + centre), radius, {"layer": "THIN", **MARK})
     for balloon in picture.balloons:

@@ -4,7 +4,8 @@ It is seen from the front, in mm of paper from its lower left corner. Faces are 
 back to the front, which hides what is behind them at no cost: a machine may have ninety steps.
 """
 
-from collections.abc import Iterator, Mapping, Sequence
+import re
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,23 +13,32 @@ import shapely
 
 from ...builder import Piece, Slab, Step, steps_of
 from ...builder.assembling.items import LOOSE, NEAR, SHANKS
-from ...builder.geometry.profile import Disc, Profile
+from ...builder.geometry.profile import Contour, Disc, Profile, rectangle
 from ...builder.solids.colours import STEEL, Colour, link_colour
 from ...kinematics import links_of, simulate
 from ...model.geometry import Points, from_xy, to_xy
 from ..order import Order
+from ..regions import profile_of
+from .assembly_views import corners_of
+from .lying import on_edge
 from .steps_balloons import BALLOON, Balloon, balloons
 
 PALE: Colour = (0.96, 0.96, 0.96)  # of what was there before
 TINT = 0.7  # how much of its colour a new part keeps, so that lines show on it
 BORDER = 2 * BALLOON + 2 + 3j  # mm kept free round the parts; at the sides, enough for balloons
+LEGIBLE = 0.3  # a smaller scale makes a link under 4 mm wide, so a close-up is better
+CLOSE_UP = 0.6  # its scale at most, which leaves something round a lone screw to know it by
+WORTHWHILE = 1.3  # how many times larger than the whole a close-up must be
+AROUND = 3.0  # mm of a close-up that are left round what is new
+FLAT = 17.0  # mm at the foot of a picture, for the outlines of plates that stand on edge
 LARGEST = 1.5  # the scale at most, or a lone screw would fill the picture
 SPECK = 0.7  # mm across: a smaller hole, or earlier fastener, would only be a blot
 RING = 1.2  # mm from a new fastener to the ring that marks it
 INSET = 0.8  # mm from the edge of a face to the dot of its leader
 KEY = (
     "Seen from the front. New parts are in colour, and edges that are covered are dashed. A red"
-    " ring marks each new screw or pin. The numbers are items of the parts list."
+    " ring marks each new screw or pin. The numbers are items of the parts list. A picture in a"
+    " box is a close-up. A plate that stands on edge is also shown flat, below the rest."
 )
 
 
@@ -46,6 +56,7 @@ class StepPicture(NamedTuple):
 
     `covered` are those that others overlap, and that are new or belong to this step's joint.
     `items` has the name of each part that is to have a balloon, by its item number.
+    A close-up has a `window`, at which its faces are cut off.
     """
 
     step: Step
@@ -54,6 +65,7 @@ class StepPicture(NamedTuple):
     rings: list[Disc]
     balloons: list[Balloon]
     items: dict[int, str]
+    window: Contour | None
 
 
 class _Move(NamedTuple):
@@ -79,7 +91,17 @@ def step_pictures(order: Order, size: complex) -> Iterator[StepPicture]:
     for step in steps:
         k = drives.index(step.drive)
         pose = {link: _Move(shift[k], turn[k]) for link, (shift, turn) in tracks.items()}
-        yield _picture(step, pose, size, moving, numbers)
+        worded = step._replace(text=_in_units(step.text, order))
+        yield _picture(worded, pose, size, moving, numbers)
+
+
+def _in_units(text: str, order: Order) -> str:
+    """With its lengths in the drawings' unit. The names of parts keep their millimetres."""
+    if order.ruler.unit == "mm":
+        return text
+    names = sorted((name for name in order.parts if " mm" in name), key=len, reverse=True)
+    pattern = "|".join([*map(re.escape, names), r"(\d+(?:\.\d+)?) mm\b"])
+    return re.sub(pattern, lambda m: order.ruler.named(float(m[1])) if m[1] else m[0], text)
 
 
 def _picture(
@@ -90,21 +112,35 @@ def _picture(
     numbers: Mapping[str, int],
 ) -> StepPicture:
     slabs, added = _shown(step.present), set(step.added)
-    moves = _fitted(slabs, pose, size)
+    standing = {p.part.name: p for p in step.added if on_edge(p)}
+    moves, window = _fitted(slabs, added, pose, 1j * FLAT * bool(standing), size)
+    inside = Profile(window).polygon if window else None
     faces, regions, rings = list[Face](), list[Any](), list[Disc]()
     for piece, slab in slabs:
         move, new = moves[piece.link], piece in added
-        profile, scale = slab.profile, abs(move.turn)
-        if _is_shank(piece):
+        profile, scale, region = slab.profile, abs(move.turn), move.of(slab.profile.polygon)
+        if inside and not inside.intersects(region):
+            continue
+        if _is_shank(piece) and piece.attitude != "lying":
             across = scale * _across(profile.outer.points)
             if not new and across < SPECK:
                 continue
-            if new and piece.attitude != "lying":
+            if new:
                 rings.append((piece.at * move.turn + move.shift, across / 2 + RING))
         holes = tuple(hole for hole in profile.holes if scale * _across(hole.points) >= SPECK)
-        colour = _colour(piece, moving) if new else PALE
-        faces.append(Face(piece, Profile(profile.outer, holes).moved(*move), colour, new))
-        regions.append(move.of(profile.polygon))
+        colour, whole = _colour(piece, moving) if new else PALE, Profile(profile.outer, holes)
+        if inside and not inside.covers(region):
+            cut = (move.of(whole.polygon).simplify(SPECK / 20) & inside).buffer(0)
+            shown = [(profile_of(own), own) for own in shapely.get_parts(cut) if own.area > 0]
+        else:
+            shown = [(whole.moved(*move), region)]
+        faces += [Face(piece, outline, colour, new) for outline, _ in shown]
+        regions += [own for _, own in shown]
+    for piece in (p for p in step.added if _is_shank(p) and p.attitude == "lying"):
+        # The ring of a screw that lies on its side is round its head.
+        move, head = moves[piece.link], piece.slabs[0].profile.outer.points
+        centre = complex(np.mean(head)) * move.turn + move.shift
+        rings.append((centre, abs(move.turn) * _across(head) / 2 + RING))
 
     covered, anchors = list[Face](), dict[int, list[tuple[bool, Points]]]()
     marks = [shapely.Point(at.real, at.imag).buffer(radius, quad_segs=3) for at, radius in rings]
@@ -120,7 +156,30 @@ def _picture(
     # Of like parts, the balloon goes to the foremost that can be seen.
     best = {n: max(own[::-1], key=lambda pair: pair[0])[1] for n, own in sorted(anchors.items())}
     items = {number: name for name, number in numbers.items() if number in best}
-    return StepPicture(step, faces, covered, rings, balloons(best, regions + marks, size), items)
+    taken = regions + marks + [shapely.box(0, 0, size.real, FLAT - 2)] * bool(standing)
+    placed = balloons(best, taken + ([inside.exterior] if inside else []), size)
+    for k, (name, piece) in enumerate(standing.items()):
+        width = size.real / len(standing)
+        face, balloon = _laid_flat(piece, numbers[name], _colour(piece, moving), k * width, width)
+        faces.append(face)
+        placed.append(balloon)
+    return StepPicture(step, faces, covered, rings, placed, items, window)
+
+
+def _laid_flat(
+    plate: Piece, number: int, colour: Colour, left: float, width: float
+) -> tuple[Face, Balloon]:
+    """Its true outline and its balloon, in a stretch of the picture's foot."""
+    profile = plate.part.slabs[0].profile
+    x0, y0, x1, y1 = profile.polygon.bounds
+    beside = 2 * BALLOON + 3
+    room = max(width - beside - 2, 2.0)
+    scale = min(CLOSE_UP, room / (x1 - x0), (FLAT - 3) / (y1 - y0))
+    start = left + (room - scale * (x1 - x0)) / 2 + 0.5j * (FLAT - 2)
+    flat = profile.moved(start + beside - scale * complex(x0, (y0 + y1) / 2), scale)
+    _, spots = _anchors(flat.polygon, np.array([], object))
+    anchor = complex(spots[abs(spots - start).argmin()])
+    return Face(plate, flat, colour, True), Balloon(number, start + BALLOON, anchor)
 
 
 def _is_shank(piece: Piece) -> bool:
@@ -129,10 +188,11 @@ def _is_shank(piece: Piece) -> bool:
 
 
 def _shown(pieces: Sequence[Piece]) -> list[tuple[Piece, Slab]]:
-    """From the back to the front. A fastener is its head alone, at the height of its front end."""
-    slabs, axes = [], np.array([piece.at for piece in pieces if _is_shank(piece)], complex)
+    """From the back to the front. An upright fastener is its head alone, at its front end."""
+    shanks = {piece for piece in pieces if _is_shank(piece) and piece.attitude != "lying"}
+    slabs, axes = [], np.array([piece.at for piece in shanks], complex)
     for piece in pieces:
-        if _is_shank(piece):
+        if piece in shanks:
             head = max(piece.slabs, key=lambda slab: slab.profile.outer.area)
             slabs.append((piece, Slab(Profile(head.profile.outer), piece.low, piece.high)))
         elif piece.role not in LOOSE or not (abs(axes - piece.at) < NEAR).any():
@@ -141,22 +201,44 @@ def _shown(pieces: Sequence[Piece]) -> list[tuple[Piece, Slab]]:
 
 
 def _fitted(
-    slabs: Sequence[tuple[Piece, Slab]], pose: Mapping[str, _Move], size: complex
-) -> dict[str, _Move]:
-    """The pose, scaled and shifted so that the slabs are in the middle of the picture."""
-    runs = []
+    slabs: Sequence[tuple[Piece, Slab]],
+    added: Collection[Piece],
+    pose: Mapping[str, _Move],
+    low: complex,
+    high: complex,
+) -> tuple[dict[str, _Move], Contour | None]:
+    """The pose, scaled and shifted so that the slabs lie between those corners.
+
+    If they would then be too small, it is a close-up of those that are added, with its window.
+    """
+    runs, new = [], []
     for piece, slab in slabs:
         shift, turn = pose[piece.link]
         runs.append(from_xy(shapely.get_coordinates(slab.profile.polygon)) * turn + shift)
-    points = np.concatenate(runs)
-    low = complex(points.real.min(), points.imag.min())
-    span, room = complex(np.ptp(points.real), np.ptp(points.imag)), size - 2 * BORDER
+        new += runs[-1:] * (piece in added)
+    room, window = high - low - 2 * BORDER, None
+    middle, span = _box(runs)
     scale = min(LARGEST, room.real / span.real, room.imag / span.imag)
-    origin = size / 2 - scale * (low + span / 2)
-    return {
+    focus, size = _box(new or runs)
+    inner = room - 2 * AROUND * (1 + 1j)
+    close = min(CLOSE_UP, inner.real / size.real, inner.imag / size.imag)
+    if scale < LEGIBLE and close > WORTHWHILE * scale:
+        # The window stays on the machine, rather than show empty paper beside what is new.
+        play = np.maximum(to_xy(span - inner / close) / 2, 0)
+        middle += complex(*np.clip(to_xy(focus - middle), -play, play))
+        scale, window = close, rectangle(room.real, room.imag, at=(low + high) / 2)
+    origin = (low + high) / 2 - scale * middle
+    moves = {
         link: _Move(complex(origin + scale * shift), complex(scale * turn))
         for link, (shift, turn) in pose.items()
     }
+    return moves, window
+
+
+def _box(runs: Sequence[Points]) -> tuple[complex, complex]:
+    """The middle and the size of the box round them."""
+    low, high = corners_of(np.concatenate(runs))
+    return complex(low + high) / 2, complex(high - low)
 
 
 def _across(corners: Sequence[complex]) -> float:

@@ -12,13 +12,14 @@ from numpy.typing import ArrayLike, NDArray
 from ...analysis.loads.flexures import hinges
 from ...analysis.performance import loaded_output
 from ...builder import Machine, Piece, Slab, pieces_of
-from ...builder.geometry.profile import Profile, polygon
 from ...kinematics import Motion, driver_of, links_of, simulate, travel
 from ...model import DesignError, InputError, Mechanism, ground_pivot, points_of, spots, validate
-from ...model.geometry import Points, Reals, from_xy, to_xy, unit
+from ...model.geometry import Points, Reals, to_xy, unit
 from ...tasks.function import own_task
 from ...tasks.places import MotionTask, PathTask, Task
 from ...tasks.result import Candidate, Synthesis
+from ..poses import subdivided
+from ..regions import profile_of
 
 FEWEST_FRAMES = 181  # so that straight runs between frames pass for curves
 MOST_STOPS = 100  # targets that get a frame of their own; more would only swell the page
@@ -83,6 +84,11 @@ class Film:
         """That of the drive, ready to follow a number."""
         return driver_of(self.mechanism).suffix
 
+    @property
+    def second_unit(self) -> str:
+        """That of the second drive."""
+        return driver_of(self.mechanism, self.mechanism.second_driver).suffix
+
     @cached_property
     def ends(self) -> tuple[float, float]:
         return travel(self.mechanism).working
@@ -90,6 +96,8 @@ class Film:
     @cached_property
     def period(self) -> float:
         """The drive after which it starts again; 0 if it has to go back instead."""
+        if self.mechanism.second_driver:
+            return 0.0  # that one is then at the far end of its own travel
         period = travel(self.mechanism).period or 0.0
         return period if self.ends[1] - self.ends[0] >= period - 1e-9 else 0.0
 
@@ -121,9 +129,7 @@ class Film:
         """Through every stop. A second driver covers its own travel in step with the first."""
         (low, high), drive = self.ends, simulate(self.mechanism).drive
         if len(drive) < FEWEST_FRAMES:
-            parts = math.ceil(FEWEST_FRAMES / len(drive))
-            steps = np.arange((len(drive) - 1) * parts + 1) / parts
-            drive = np.interp(steps, np.arange(len(drive)), drive)
+            drive = subdivided(drive, math.ceil(FEWEST_FRAMES / len(drive)))
         drive = np.sort(np.concatenate([drive, self.stops[:MOST_STOPS], self.wrapped([0.0])]))
         drive = drive[np.diff(drive, prepend=-np.inf) > 1e-6 * (high - low)]
         second = self.mechanism.second_travel
@@ -187,8 +193,5 @@ def _limbs(mechanism: Mechanism, whole: Piece) -> Iterator[Piece]:
     for k, link in enumerate(view.links):
         pins = shapely.points(to_xy(at[[k - 1, k]]))
         region = regions[shapely.distance(regions[:, None], pins).sum(axis=1).argmin()]
-        outer, *holes = (
-            polygon(from_xy(r.coords[:-1])) for r in (region.exterior, *region.interiors)
-        )
-        slab = Slab(Profile(outer, tuple(holes)), low, high)
+        slab = Slab(profile_of(region), low, high)
         yield Piece(replace(whole.part, slabs=(slab,), marks=()), link, 0j, 0.0)

@@ -64,12 +64,14 @@ class Report:
     def html(self) -> str:
         return render("report.html", report=self, mass=mass, worst_miss=worst_miss)
 
-    @staticmethod
-    def totals(machine: Machine) -> tuple[int, int, float]:
+    def totals(self, machine: Machine) -> tuple[int, int, float]:
         """How many parts are to be made and to be bought, and the grams of all together."""
         parts = [piece.part for piece in pieces_of(machine)]
-        made, bought = sum(p.made for p in parts), sum(p.source == "bought" for p in parts)
-        return made, bought, 1000 * sum(map(mass, parts))
+        names = {part.name for part in self.parts}
+        listed = [part for part in parts if part.name in names]
+        bought = sum(part.source == "bought" for part in listed)
+        included = [part for part in parts if part.source == "included"]
+        return len(listed) - bought, bought, 1000 * sum(map(mass, listed + included))
 
     def data(self) -> str:
         """What the script plays, as JSON. It holds nothing that a user typed."""

@@ -164,7 +164,7 @@ class Picture:
     def _parts(self) -> Iterator[Patch]:
         film, ground = self.film, self.film.mechanism.ground
         plates = [p for p in film.pieces if p.role == "plate" and p.link == ground]
-        back = min((plate.high for plate in plates), default=0.0)
+        back = min((p.high for p in plates if p.attitude != "lying"), default=0.0)
         for piece, slab in self._slabs:
             colour, opacity = colour_of(piece, film.moving), 0.88
             fill = hex_colour(colour)

@@ -23,9 +23,12 @@ def write_parts(order: Order, folder: Path) -> None:
     folder.mkdir()
     for name, stem in order.stems.items():
         part = order.parts[name]
-        write_step(cq.Assembly(on_bed(part), name=name), folder / f"{stem}.step")
+        shape = on_bed(part)
+        if part.solid is not None:
+            shape = shape.translate(cq.Vector(0, 0, -shape.copy().BoundingBox().zmin))
+        write_step(cq.Assembly(shape, name=name), folder / f"{stem}.step")
         write_meshes([Copy(mesh(part))], name, folder, stem)
-        if part.outline and part.source != "machined":
+        if part.outline and part.source in ("cut", "printed"):
             write_outline(part, folder / f"{stem}.dxf")
 
 

@@ -5,6 +5,7 @@ triangles are laid at its top and bottom as caps, and whose edges are raised as 
 welded, a mesh is an array of the three corners of each face, counter-clockwise from outside.
 """
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
@@ -57,11 +58,15 @@ _made: "WeakKeyDictionary[Part, Mesh]" = WeakKeyDictionary()
 
 def mesh(part: Part) -> Mesh:
     """The part on z = 0. A plate has its lettering up, a pin lies, the rest overhang least."""
-    if part not in _made:
+    if part in _made:
+        return _made[part]
+    if part.solid is not None:
+        _made[part] = _upright(_attached(part), _TURNS)
+    elif part.outline:
+        _made[part] = _welded(part.name, _stacked(part))
+    else:
         welded = _welded(part.name, _drilled(part) if part.bores else _stacked(part))
-        _made[part] = (
-            welded if part.outline else _upright(welded, _TURNS[[3]] if part.lying else _TURNS)
-        )
+        _made[part] = _upright(welded, _TURNS[[3]] if part.lying else _TURNS)
     return _made[part]
 
 
@@ -146,6 +151,20 @@ def _drilled(part: Part) -> Reals:
     shape = solid(part).copy()
     shape.mesh(MESH_ERROR / 10, 0.14)
     return _tessellated(shape, MESH_ERROR)
+
+
+def _attached(part: Part) -> Mesh:
+    """A user's solids, each welded alone, so that two which touch are both still closed."""
+    from OCP.BRepMesh import BRepMesh_IncrementalMesh
+
+    vertices, faces = list[Reals](), []
+    for shape in part.solid.copy().Solids():
+        # CadQuery's own tolerance is a share of each edge's length, and not a distance.
+        BRepMesh_IncrementalMesh(shape.wrapped, VIEW_ERROR, False, 0.3)
+        body = _welded(part.name, _tessellated(shape, math.inf))
+        faces.append(body.faces + sum(map(len, vertices)))
+        vertices.append(body.vertices)
+    return Mesh(part.name, np.concatenate(vertices), np.concatenate(faces))
 
 
 def _tessellated(shape: Any, *tolerances: float) -> Reals:

@@ -24,7 +24,7 @@ def write_print(order: Order, folder: Path) -> None:
     bed = printer.stock or printer.usual_stock
     folder /= "print"
     folder.mkdir()
-    parts = [order.parts[name] for name in order.stems]
+    parts = [part for part in order.parts.values() if part.made]
     shadows, counts = [shadow(p) for p in parts], [machine.parts[p.name] for p in parts]
     for k, plate in enumerate(nest(shadows, counts, bed, gap=GAP, margin=MARGIN), 1):
         copies = [Copy(mesh(parts[index]), shift, turn) for index, shift, turn in plate.places]

@@ -1,0 +1,1 @@
+"""The template for the holes that fix a machine to a wall."""
