@@ -148,7 +148,7 @@ def _make(arguments: argparse.Namespace) -> None:
         order, arguments.output, only, arguments.force, job.sources, arguments.own_process
     )
     parts = distinct_parts(machine)
-    made = sum(count for name, count in machine.parts.items() if parts[name].made)
+    made = sum(machine.parts[name] for name in order.stems)
     bought = sum(n for name, n in machine.parts.items() if parts[name].source == "bought")
     print(f"{machine.mechanism.name} ({found.method}): {_describe(candidate)}")
     kit = machine.settings["kit"] or usual_kit(machine.process)

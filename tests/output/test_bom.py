@@ -96,13 +96,15 @@ def test_a_motor_is_one_item_of_unknown_mass(drive, word, tmp_path):
     assert word in blank and len(rows) < len(machine.parts)
 
 
-def test_a_users_solid_is_listed(tmp_path):
+def test_a_users_solid_is_listed_unless_it_is_their_wall(tmp_path):
     import cadquery as cq
 
     block = cq.Workplane().box(10, 6, 5, centered=(True, True, False))
     middle = [sum(xs) / 2 for xs in zip(*(FOUR_BAR.points[p] for p in "AB"), strict=True)]
-    machine = ms.build(FOUR_BAR, attach={"coupler": block.translate((*middle, 0))})
-    row = bom(machine, tmp_path)["coupler attachment"]
+    attach = {"coupler": block.translate((*middle, 0)), "frame": block.translate((50, -40, -5))}
+    rows = bom(ms.build(FOUR_BAR, attach=attach), tmp_path)
+    row = rows["coupler attachment"]
+    assert row["by"] == "fdm" and "frame attachment" not in rows
     assert (row["make or buy"], row["size (mm)"], row["mass (g)"]) == (
         "make",
         "10 x 6 x 5",

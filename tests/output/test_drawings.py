@@ -345,7 +345,7 @@ def folder(tmp_path_factory):
 
 def test_files_are_sound_numbered_and_plain(folder):
     paths = list((folder / "drawings").iterdir())
-    assert set(folder.rglob("*.dxf")) == set(paths)
+    assert set(folder.rglob("*.dxf")) == {*paths, folder / "drilling.dxf"}
     numbers, everything = [], []
     for path in paths:
         document = ezdxf.readfile(path)

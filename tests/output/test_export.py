@@ -5,6 +5,7 @@ import json
 import math
 import shutil
 import zipfile
+from dataclasses import replace
 from pathlib import Path
 from xml.etree import ElementTree
 
@@ -12,9 +13,12 @@ import cadquery as cq
 import ezdxf
 import numpy as np
 import pytest
+from machines import linkage
 from outside import lib3mf_names
 
 import mechsynth as ms
+from mechsynth.builder import Part, Piece, Slab
+from mechsynth.builder.geometry.profile import Profile, rectangle
 from mechsynth.builder.solids.colours import FRAME, LINKS
 from mechsynth.model.form import dumps
 from mechsynth.output.folder import file_names, staged
@@ -69,6 +73,35 @@ def test_outline_solid_and_mesh_are_one_part(folder, name):
     assert drawing.units == ezdxf.units.MM and len(holes) >= 2
     assert 3 * (outside - sum(holes)) == pytest.approx(solid.Volume(), rel=1e-6)
     assert mesh_volume(folder / f"parts/{name}.stl") == pytest.approx(solid.Volume(), rel=2e-3)
+
+
+def test_an_attached_solid_lies_on_the_bed_in_all_its_pieces(machine, tmp_path):
+    block = cq.Solid.makeBox(10, 6, 5, (0, 0, -9))
+    shape = cq.Compound.makeCompound([block, cq.Solid.makeCylinder(3, 4, (20, 0, -7))])
+    lid = Part("lid", (Slab(Profile(rectangle(60, 20)), -9, -3),), "attached", "PLA", solid=shape)
+    pieces = Piece(lid, "coupler", 0j, 30), Piece(replace(lid, name="box"), "frame", 0j, 0)
+    ms.export(replace(machine, _pieces=pieces), tmp_path, only="parts")
+    files = sorted((tmp_path / "parts").iterdir())
+    assert [path.name for path in files] == ["lid.3mf", "lid.step", "lid.stl"]
+    read = cq.importers.importStep(str(files[1])).val()
+    assert len(read.Solids()) == 2 and read.BoundingBox().zmin == pytest.approx(0, abs=1e-6)
+    assert mesh_volume(files[2]) == pytest.approx(300 + math.pi * 9 * 4, rel=3e-3)
+    assert lib3mf_names(files[0]) == ("lid", ["lid"])
+
+
+def test_two_drivers_move_in_step_and_come_back(tmp_path):
+    points = {"O": (0, 0), "Q": (100, 0), "A": (0, 25), "B": (100, 40), "P": (50, 130)}
+    links = {"frame": "O Q", "crank": "O A", "arm": "Q B", "a": "A P", "b": "B P"}
+    five_bar = linkage(points, links, second_driver="arm", second_travel=(-20, 30))
+    ms.export(ms.build(five_bar, drive="none"), tmp_path, only="mechanism")
+    motion = json.loads((tmp_path / "motion.json").read_text())
+    second = np.array(motion["second_drive"])
+    assert second[[0, -1]].tolist() == [-20, 30] and np.diff(second).max() <= 1
+    for link, drive in (("crank", motion["drive"]), ("arm", second)):
+        assert np.array(motion["links"][link])[:, 2] == pytest.approx(drive, abs=1e-6)
+    # The crank turns fully, but the arm cannot jump back to its start.
+    for _, track in ms.Scene(five_bar).loop()[1].values():
+        assert track[-1] == pytest.approx(track[0])
 
 
 def test_the_assembly_has_every_part_under_its_link(machine, folder):

@@ -8,12 +8,15 @@ from xml.etree import ElementTree
 
 import numpy as np
 import pytest
+import shapely
 from legible import text_clashes
 
 import mechsynth as ms
 from mechsynth.builder import steps_of
+from mechsynth.builder.geometry.profile import Profile
 from mechsynth.output.drafting.pdf import write_pdf
 from mechsynth.output.drafting.steps import step_sheets
+from mechsynth.output.drafting.steps_pictures import step_pictures
 from mechsynth.output.order import Order
 from mechsynth.output.report.page import page
 
@@ -93,6 +96,25 @@ def test_a_long_text_goes_on_in_the_next_cell(machine, tmp_path):
     assert [clash for sheet in sheets for clash in text_clashes(sheet, EVERY_LINE)] == []
     write_pdf(sheets, tmp_path / "steps.pdf", "steps")
     assert re.findall(r"part\d+", words_in(tmp_path / "steps.pdf")) == words
+
+
+def test_a_step_of_a_large_machine_is_a_close_up(machine):
+    last = steps_of(machine)[-1]
+    plate = next(piece for piece in last.present if piece.part.name == "coupler")
+    far = replace(plate, at=plate.at + 2000)
+    step = last._replace(added=(plate,), present=(*last.present, far))
+    (picture,) = step_pictures(Order(replace(machine, _steps=(step,))), 90 + 60j)
+    (new,) = (face.profile.polygon for face in picture.faces if face.added)
+    assert new.area > 0.3**2 * plate.part.outline.area  # all of it would be at 1:30
+    assert Profile(picture.window).polygon.contains(new)
+    assert all(shapely.box(0, 0, 90, 60).contains(f.profile.polygon) for f in picture.faces)
+    assert "The whole" in page(replace(machine, _steps=(step,)))
+
+
+def test_inch_steps_give_the_play_in_inches(machine):
+    pictures = step_pictures(Order(machine, drawing_units="in"), 90 + 60j)
+    said = " ".join(picture.step.text for picture in pictures)
+    assert "leave 0.008 in of play" in said and " mm" not in said
 
 
 def test_a_flexure_has_no_steps():

@@ -80,6 +80,8 @@ def _picture(sheet: Sheet, picture: StepPicture, origin: complex) -> None:
         _outline(space, _vertices(face.profile.outer, origin), pen, "HIDDEN")
     if picture.window:
         _outline(space, _vertices(picture.window, origin), OLD, "THIN")
+    if picture.place:
+        _outline(space, _vertices(picture.place, origin), MARK, "THIN")
     for centre, radius in picture.rings:
         space.add_circle(xy(origin + centre), radius, {"layer": "THIN", **MARK})
     for balloon in picture.balloons:

@@ -5,7 +5,7 @@ back to the front, which hides what is behind them at no cost: a machine may hav
 """
 
 import re
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,39 +13,35 @@ import shapely
 
 from ...builder import Piece, Slab, Step, steps_of
 from ...builder.assembling.items import LOOSE, NEAR, SHANKS
-from ...builder.geometry.profile import Contour, Disc, Profile, rectangle
+from ...builder.geometry.profile import Contour, Disc, Profile
 from ...builder.solids.colours import STEEL, Colour, link_colour
 from ...kinematics import links_of, simulate
-from ...model.geometry import Points, from_xy, to_xy
+from ...model.geometry import Points, from_xy
 from ..order import Order
 from ..regions import profile_of
-from .assembly_views import corners_of
 from .lying import on_edge
 from .steps_balloons import BALLOON, Balloon, balloons
+from .steps_framing import CLOSE_UP, MAP, Move, framing
 
 PALE: Colour = (0.96, 0.96, 0.96)  # of what was there before
 TINT = 0.7  # how much of its colour a new part keeps, so that lines show on it
 BORDER = 2 * BALLOON + 2 + 3j  # mm kept free round the parts; at the sides, enough for balloons
-LEGIBLE = 0.3  # a smaller scale makes a link under 4 mm wide, so a close-up is better
-CLOSE_UP = 0.6  # its scale at most, which leaves something round a lone screw to know it by
-WORTHWHILE = 1.3  # how many times larger than the whole a close-up must be
-AROUND = 3.0  # mm of a close-up that are left round what is new
 FLAT = 17.0  # mm at the foot of a picture, for the outlines of plates that stand on edge
-LARGEST = 1.5  # the scale at most, or a lone screw would fill the picture
 SPECK = 0.7  # mm across: a smaller hole, or earlier fastener, would only be a blot
 RING = 1.2  # mm from a new fastener to the ring that marks it
 INSET = 0.8  # mm from the edge of a face to the dot of its leader
 KEY = (
     "Seen from the front. New parts are in colour, and edges that are covered are dashed. A red"
-    " ring marks each new screw or pin. The numbers are items of the parts list. A picture in a"
-    " box is a close-up. A plate that stands on edge is also shown flat, below the rest."
+    " ring marks each new screw or pin. The numbers are items of the parts list. A close-up"
+    " is marked in red on the whole, above it. A plate that stands on edge is also shown flat,"
+    " below the rest."
 )
 
 
 class Face(NamedTuple):
-    """One slab of a piece, as it lies in the picture."""
+    """One slab of a piece, as it lies in the picture; or a miniature, which is of no one piece."""
 
-    piece: Piece
+    piece: Piece | None
     profile: Profile
     colour: Colour
     added: bool
@@ -56,7 +52,7 @@ class StepPicture(NamedTuple):
 
     `covered` are those that others overlap, and that are new or belong to this step's joint.
     `items` has the name of each part that is to have a balloon, by its item number.
-    A close-up has a `window`, at which its faces are cut off.
+    A close-up is cut off at its `window`, and has its `place` marked on a miniature of the whole.
     """
 
     step: Step
@@ -66,16 +62,7 @@ class StepPicture(NamedTuple):
     balloons: list[Balloon]
     items: dict[int, str]
     window: Contour | None
-
-
-class _Move(NamedTuple):
-    """From a link in the reference pose to the picture. `turn` holds the scale too."""
-
-    shift: complex
-    turn: complex
-
-    def of(self, shape: Any) -> Any:
-        return shapely.transform(shape, lambda xy: to_xy(from_xy(xy) * self.turn + self.shift))
+    place: Contour | None
 
 
 def step_pictures(order: Order, size: complex) -> Iterator[StepPicture]:
@@ -90,7 +77,7 @@ def step_pictures(order: Order, size: complex) -> Iterator[StepPicture]:
     numbers = {name: number for number, name in enumerate(order.parts, 1)}
     for step in steps:
         k = drives.index(step.drive)
-        pose = {link: _Move(shift[k], turn[k]) for link, (shift, turn) in tracks.items()}
+        pose = {link: Move(shift[k], turn[k]) for link, (shift, turn) in tracks.items()}
         worded = step._replace(text=_in_units(step.text, order))
         yield _picture(worded, pose, size, moving, numbers)
 
@@ -106,19 +93,23 @@ def _in_units(text: str, order: Order) -> str:
 
 def _picture(
     step: Step,
-    pose: Mapping[str, _Move],
+    pose: Mapping[str, Move],
     size: complex,
     moving: Sequence[str],
     numbers: Mapping[str, int],
 ) -> StepPicture:
     slabs, added = _shown(step.present), set(step.added)
     standing = {p.part.name: p for p in step.added if on_edge(p)}
-    moves, window = _fitted(slabs, added, pose, 1j * FLAT * bool(standing), size)
-    inside = Profile(window).polygon if window else None
+    posed = [pose[piece.link].of(slab.profile.polygon) for piece, slab in slabs]
+    fresh = [shape for shape, (piece, _) in zip(posed, slabs, strict=True) if piece in added]
+    foot = 1j * FLAT * bool(standing)
+    view = framing(posed, fresh, (size + foot) / 2, size - foot - 2 * BORDER)
+    moves = {link: move.then(view.move) for link, move in pose.items()}
+    inside = Profile(view.window).polygon if view.window else None
     faces, regions, rings = list[Face](), list[Any](), list[Disc]()
-    for piece, slab in slabs:
+    for (piece, slab), region in zip(slabs, view.move.of(posed), strict=True):
         move, new = moves[piece.link], piece in added
-        profile, scale, region = slab.profile, abs(move.turn), move.of(slab.profile.polygon)
+        profile, scale = slab.profile, abs(move.turn)
         if inside and not inside.intersects(region):
             continue
         if _is_shank(piece) and piece.attitude != "lying":
@@ -146,6 +137,7 @@ def _picture(
     marks = [shapely.Point(at.real, at.imag).buffer(radius, quad_segs=3) for at, radius in rings]
     joints = {joint for piece in added if _is_shank(piece) for joint in piece.joints}
     for k, face in enumerate(faces):
+        assert face.piece
         if face.added or (face.piece.joints & joints and not _is_shank(face.piece)):
             ahead = np.array(regions[k + 1 :], object)
             ahead = ahead[shapely.intersects(regions[k], ahead)]
@@ -157,13 +149,28 @@ def _picture(
     best = {n: max(own[::-1], key=lambda pair: pair[0])[1] for n, own in sorted(anchors.items())}
     items = {number: name for name, number in numbers.items() if number in best}
     taken = regions + marks + [shapely.box(0, 0, size.real, FLAT - 2)] * bool(standing)
-    placed = balloons(best, taken + ([inside.exterior] if inside else []), size)
+    if inside and view.miniature:
+        left, _, right, top = inside.bounds
+        taken += [inside.exterior, shapely.box(left, top, right, top + MAP)]
+        faces += _miniature(slabs, view.miniature.of(posed))
+    placed = balloons(best, taken, size)
     for k, (name, piece) in enumerate(standing.items()):
         width = size.real / len(standing)
         face, balloon = _laid_flat(piece, numbers[name], _colour(piece, moving), k * width, width)
         faces.append(face)
         placed.append(balloon)
-    return StepPicture(step, faces, covered, rings, placed, items, window)
+    return StepPicture(step, faces, covered, rings, placed, items, view.window, view.place)
+
+
+def _miniature(slabs: Sequence[tuple[Piece, Slab]], regions: Any) -> Iterator[Face]:
+    """The silhouette alone, as its parts would be too small to tell apart."""
+    large = [k for k, (piece, _) in enumerate(slabs) if piece.role not in (*SHANKS, *LOOSE)]
+    for region in shapely.get_parts(
+        shapely.union_all(shapely.simplify(regions[large], SPECK / 10))
+    ):
+        outline = profile_of(region)
+        holes = tuple(hole for hole in outline.holes if hole.area > SPECK**2)
+        yield Face(None, Profile(outline.outer, holes), PALE, False)
 
 
 def _laid_flat(
@@ -198,47 +205,6 @@ def _shown(pieces: Sequence[Piece]) -> list[tuple[Piece, Slab]]:
         elif piece.role not in LOOSE or not (abs(axes - piece.at) < NEAR).any():
             slabs += [(piece, slab) for slab in piece.slabs]
     return sorted(slabs, key=lambda pair: pair[1].high)
-
-
-def _fitted(
-    slabs: Sequence[tuple[Piece, Slab]],
-    added: Collection[Piece],
-    pose: Mapping[str, _Move],
-    low: complex,
-    high: complex,
-) -> tuple[dict[str, _Move], Contour | None]:
-    """The pose, scaled and shifted so that the slabs lie between those corners.
-
-    If they would then be too small, it is a close-up of those that are added, with its window.
-    """
-    runs, new = [], []
-    for piece, slab in slabs:
-        shift, turn = pose[piece.link]
-        runs.append(from_xy(shapely.get_coordinates(slab.profile.polygon)) * turn + shift)
-        new += runs[-1:] * (piece in added)
-    room, window = high - low - 2 * BORDER, None
-    middle, span = _box(runs)
-    scale = min(LARGEST, room.real / span.real, room.imag / span.imag)
-    focus, size = _box(new or runs)
-    inner = room - 2 * AROUND * (1 + 1j)
-    close = min(CLOSE_UP, inner.real / size.real, inner.imag / size.imag)
-    if scale < LEGIBLE and close > WORTHWHILE * scale:
-        # The window stays on the machine, rather than show empty paper beside what is new.
-        play = np.maximum(to_xy(span - inner / close) / 2, 0)
-        middle += complex(*np.clip(to_xy(focus - middle), -play, play))
-        scale, window = close, rectangle(room.real, room.imag, at=(low + high) / 2)
-    origin = (low + high) / 2 - scale * middle
-    moves = {
-        link: _Move(complex(origin + scale * shift), complex(scale * turn))
-        for link, (shift, turn) in pose.items()
-    }
-    return moves, window
-
-
-def _box(runs: Sequence[Points]) -> tuple[complex, complex]:
-    """The middle and the size of the box round them."""
-    low, high = corners_of(np.concatenate(runs))
-    return complex(low + high) / 2, complex(high - low)
 
 
 def _across(corners: Sequence[complex]) -> float:
