@@ -72,7 +72,7 @@ def test_the_printed_crosses_are_true_to_the_printed_edges(machine, tmp_path):
     for page, wanted in ((2, FROM_CORNER), (3, -FROM_CORNER.conj())):
         black = ink(pdf, page)
         bar = np.flatnonzero(black[34 * PIXELS - 1 : 34 * PIXELS + 1].any(axis=0)[16 * PIXELS :])
-        assert np.flatnonzero(np.diff(bar) > 1)[0] / PIXELS == pytest.approx(100, abs=0.3)
+        assert np.ptp(bar) / PIXELS == pytest.approx(100, abs=0.3)
         # Past the scale bars and the words, only the wall's edges are over 110 mm long.
         black = black[38 * PIXELS :, 17 * PIXELS :]
         x, y = (np.flatnonzero(black.sum(axis) > 110 * PIXELS).mean() + 0.5 for axis in (0, 1))
@@ -127,7 +127,7 @@ def test_tiles_laid_on_their_marks_give_the_holes(machine):
 @pytest.mark.parametrize(
     "wall, said",
     [
-        ((), "From hole 1 .* 2 120 right 10 up"),
+        ((), "From hole 1 .* 2 120 right 10 up .* behind the frame"),
         ((-3000 - 900j, 2000 - 900j, 2000 + 4000j, -3000 + 4000j), "bottom right .* too far off"),
     ],
 )

@@ -128,6 +128,7 @@ def _level(piece: Piece, pieces: Sequence[Piece]) -> float:
         (other.low + other.high) / 2
         for other in pieces
         if other.link == piece.link and other.role == "plate" and other.attitude != "lying"
+        if shapely.dwithin(other.slabs[0].profile.polygon, piece.slabs[0].profile.polygon, 1.0)
     ]
     host = min(hosts, key=lambda level: abs(level - middle), default=middle)
     return host + math.copysign(TOUCH, middle - host)

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import shapely
 
-from ...builder import Mounting, mounting_of
+from ...builder import Mounting, mounting_of, pieces_of
 from ...builder.geometry.profile import polygon
 from ...model.geometry import to_xy
 from ..cutting.dxf import save
@@ -46,7 +46,7 @@ def write_drilling(order: Order, folder: Path) -> None:
 def _screw_notes(order: Order, mounting: Mounting, pattern: HolePattern) -> list[str]:
     ruler, screw = order.ruler, mounting.screw
     pilot, through = screws.pilot(screw, ruler), screws.clearance(screw, ruler)
-    return [
+    notes = [
         f"Seen from the machine's side of the wall. Distances are in {ruler.name}, level and"
         f" plumb from {pattern.datum}. The faint line is the frame.",
         f"Drill {screws.drill_size(pilot, ruler)} pilot holes for {len(pattern.holes)} pan-head"
@@ -55,6 +55,13 @@ def _screw_notes(order: Order, mounting: Mounting, pattern: HolePattern) -> list
         "In a thin wall, or one of metal or plastic, drill"
         f" {screws.drill_size(through, ruler)} and use bolts and nuts.",
     ]
+    behind = -min(p.low for p in pieces_of(order.machine) if p.part.source != "attached")
+    if behind > LEVEL:
+        notes.append(
+            f"Parts reach {ruler.named(behind)} behind the frame. Cut the wall away there, or set"
+            " the frame off on spacers that are longer, with longer screws."
+        )
+    return notes
 
 
 def _paper_notes(order: Order, pattern: HolePattern, own: int, both: int) -> list[str]:
