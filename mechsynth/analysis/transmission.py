@@ -149,10 +149,10 @@ def _without_dyads(links: MovingLinks) -> dict[str, Reals]:
     for row, (rod, barrel, *_) in chain.cylinders.items():
         pins = [pin for pin in chain.pins if {rod, barrel} & set(pin.links)]
         if rod in rest and len(pins) == 2:
-            near, far = (links.poses.place(pin.links[0], pin.at) for pin in pins)
+            foot, eye = (links.poses.place(pin.links[0], pin.at) for pin in pins)
             sides = np.eye(chain.rows)[np.full(len(matrix), row)]
             swing = solve_rows(matrix[:, rows], sides[:, rows])[:, 3 * rest.index(rod) + 2]
-            sines[chain.names[rod]] = 1 / np.hypot(1, swing * np.abs(far - near))
+            sines[chain.names[rod]] = 1 / np.hypot(1, swing * np.abs(eye - foot))
     for column, link in enumerate(rest):
         ends = [pin for pin in chain.pins if link in pin.links]
         if len(ends) != 2 or any(link in slide.links for slide in chain.slides):

@@ -25,9 +25,11 @@ from ..model import (
     validate,
 )
 from ..model.doubts import size_doubts
+from .checks.effort import effort_findings
 from .checks.parts import clearance_findings, part_findings
 from .checks.stock import sheet_findings, stock_findings
 from .checks.wobble import wobble_findings
+from .drives.base import Drive
 from .drives.kinds import DRIVES
 from .hardware.materials import material_findings
 from .joints.flexure import build_flexure
@@ -219,7 +221,9 @@ def _with_one_drive(planner: Planner, settings: Mapping[str, Any], quick: bool) 
     planner.options = replace(options, drives={**options.drives, second: "none"})
     with suppress(BuildError):
         if (machine := _first_sound(planner, settings, quick)).ok:
-            message = f"There is no room for a second {options.drives[second]}, so {second} has no drive."
+            message = (
+                f"There is no room for a second {options.drives[second]}, so {second} has no drive."
+            )
             remedy = "Move the pivots apart, or give drive a table with a smaller one."
             warning = Finding("drive", "warning", message, second, remedy=remedy)
             return replace(machine, findings=(warning, *machine.findings))
@@ -266,6 +270,7 @@ def _checked(built: Stacked, settings: Mapping[str, Any]) -> Machine:
         transmission_finding(mechanism, *reach.working),
         *change_point_findings(reach),
         *built.strength,
+        *effort_findings(layout, loads, built.masses),
         *size_doubts(mechanism),
         *material_findings(process.material),
         *stock_findings(layout, pieces),
@@ -273,7 +278,15 @@ def _checked(built: Stacked, settings: Mapping[str, Any]) -> Machine:
         *_stack_notes(built.stack, pieces),
     )
     return Machine(
-        mechanism, process, findings, settings, tuple(pieces), loads, order.steps, layout.mounting, tuple(layout.drawn_springs)
+        mechanism,
+        process,
+        findings,
+        settings,
+        tuple(pieces),
+        loads,
+        order.steps,
+        layout.mounting,
+        tuple(layout.drawn_springs),
     )
 
 
@@ -296,6 +309,13 @@ def pin_spacing(process: Process, given: Mapping[str, Any]) -> float:
         + max(style.radius, drive.radius, drive.flange[0] / 2)
         + options.clearance
     )
+
+
+def frame_room(process: Process, given: Mapping[str, Any]) -> float:
+    """How far inside a mount a fixed pivot must lie, for the frame and the drive round it."""
+    whole = {k: v for k, v in given.items() if k in ("kit", "pin", "width", "clearance", "joint")}
+    options = resolve(four_bar(4, 2, 4, 3), process, keyword_defaults() | whole)
+    return max(options.width("frame"), DRIVES.get(str(given.get("drive")), Drive).room)
 
 
 def _stack_notes(stack: Stack, pieces: Sequence[Piece]) -> Iterator[Finding]:

@@ -1,4 +1,4 @@
-"""Checking the keywords of `build` that say where a machine stands, what it carries and drives it."""
+"""Checking the keywords that say where a machine stands, what it carries, and what drives it."""
 
 from collections.abc import Mapping
 from dataclasses import fields
@@ -56,7 +56,11 @@ def carry_of(mechanism: Mechanism, given: Any) -> dict[str, CarryOptions]:
             name = f"{key} of the {kind} of {link}"
             if key == "at":
                 named = isinstance(own[key], str)
-                at = mechanism.points[validate.choice(name, own[key], mechanism.links[link])] if named else own[key]
+                at = (
+                    mechanism.points[validate.choice(name, own[key], mechanism.links[link])]
+                    if named
+                    else own[key]
+                )
                 own[key] = validate.point(name, at)
             else:
                 least, most = SIZES.get(key, (None, None))

@@ -219,7 +219,9 @@ class Closing(NamedTuple):
 class Layout:
     """Everything in one way of building a mechanism."""
 
-    def __init__(self, mechanism: Mechanism, options: Options, sweep: Sweep, loads: Loads | None = None) -> None:
+    def __init__(
+        self, mechanism: Mechanism, options: Options, sweep: Sweep, loads: Loads | None = None
+    ) -> None:
         self.mechanism, self.options, self.sweep, self.loads = mechanism, options, sweep, loads
         self.kit, self.process = options.kit, options.process
         self.gap = self.kit.gap  # along z, between parts that pass each other
@@ -241,14 +243,16 @@ class Layout:
         self.wary = False  # whether its own screws keep off the path of every pin
         self.toothed: list[Toothed] = []
         self.tie_rods: dict[Plate, float] = {}  # each with its thread
+        self.journals: dict[str, float] = {}  # the diameter at each joint that is an eccentric
         self.rollers: dict[Column, str] = {}  # each pin, with the link that its roller leads
         self.outboard: set[Plate] = set()  # the plates in front of the frame's front plate
         self.behind: list[Disc] = []  # room that the drive takes behind the frame
         self.swept_behind: list[Disc] = []  # and that which a hand crank sweeps, further back
-        # Those that are built, as the stock articles pull: by their number in the loads, or by name.
+        # Those that are built, as the stock articles pull, by their number in the loads or name.
         self.springs: dict[int | str, Spring] = {}
         self.fixings: dict[Column, float] = {}  # the screws of attached solids, with their grips
         self.drawn_springs: list[DrawnSpring] = []
+        self.added: dict[Plate | Column, str] = {}  # by accessories, each with what it is part of
         self.closings: list[Closing] = []
         self.bounds = _bounds(options)
         self.extras: list[Callable[[Heights, Sequence[Piece]], Iterable[Piece]]] = []

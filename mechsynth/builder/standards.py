@@ -595,27 +595,5 @@ ACTUATORS: dict[str, Actuator] = {
 }
 
 
-class WoodScrew(NamedTuple):
-    """A pan head screw for wood or plastic."""
-
-    name: str
-    head_diameter: float
-    head_height: float
-    lengths: tuple[float, ...]
-
-
-_WOOD_LENGTHS = (12, 16, 20, 25, 30, 35, 40, 45, 50, 60)
-
-# Keyed by diameter. Heads are the largest that makers give.
-WOOD_SCREWS: dict[float, WoodScrew] = {
-    3: WoodScrew("3", 6, 2.4, _between(_WOOD_LENGTHS, 12, 40)),
-    4: WoodScrew("4", 8, 3.1, _WOOD_LENGTHS),
-    5: WoodScrew("5", 10, 3.7, _between(_WOOD_LENGTHS, 16, 60)),
-    6: WoodScrew("6", 12, 4.4, _between(_WOOD_LENGTHS, 30, 60)),
-    _NO_8: WoodScrew("#8", *_mm(0.322, 0.115), _mm(0.5, 0.625, 0.75, 1, 1.25, 1.5, 2)),
-    _NO_10: WoodScrew("#10", *_mm(0.373, 0.133), _mm(0.625, 0.75, 1, 1.25, 1.5, 2)),
-    _QUARTER: WoodScrew("#14", *_mm(0.492, 0.175), _mm(1, 1.25, 1.5, 2)),
-}
-
 # A self-adhesive rubber foot, by its diameter and height. Many sizes will do.
 RUBBER_FOOT = (20.0, 8.0)

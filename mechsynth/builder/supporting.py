@@ -1,4 +1,4 @@
-"""Stacking a mechanism with its accessories; and again, if a pin is too weak or a screw is out of reach."""
+"""Stacking a mechanism with its accessories; and again, for a weak pin or a hidden screw."""
 
 import math
 from collections.abc import Iterator, Mapping
@@ -51,7 +51,7 @@ class Stacked:
 
     @cached_property
     def loads(self) -> Loads | None:
-        """Those that were given, with the masses of the parts, and the springs as they are built."""
+        """Those that were given, with the masses of the parts, and the springs as built."""
         given = self.given
         if given is None:
             return None
@@ -80,7 +80,9 @@ class Stacked:
 
     @cached_property
     def assembling(self) -> Assembling:
-        return assembly_steps(self.layout.mechanism, self.pieces, self.layout.sweep, self.layout.closings)
+        return assembly_steps(
+            self.layout.mechanism, self.pieces, self.layout.sweep, self.layout.closings
+        )
 
     @cached_property
     def weak(self) -> dict[str, float]:
@@ -106,7 +108,10 @@ class Stacked:
     @cached_property
     def _forces(self) -> Forces:
         assert self.loads
-        return forces_throughout(self.layout.mechanism, self.loads)
+        found = forces_throughout(self.layout.mechanism, self.loads)
+        if found.locked.any():  # the forces beside a lock have no bound, and it has its own warning
+            return forces_throughout(self.layout.mechanism, replace(self.loads, friction=0.0))
+        return found
 
 
 def equipped(planner: Planner, bare: Stack) -> Iterator[Stacked]:

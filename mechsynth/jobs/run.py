@@ -5,15 +5,19 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
 from ..analysis.loads.given import Loads
-from ..builder import loads_of
-from ..builder.building import assemble, keyword_defaults, pin_spacing
+from ..builder import Machine, loads_of, mounting_of
+from ..builder.building import assemble, frame_room, keyword_defaults, pin_spacing
 from ..catalog.registry import sizing
 from ..catalog.room import Built, Sizing, first_built
 from ..catalog.strokes import quick_return
 from ..model import BuildError, DesignError, Finding, Mechanism, lengths
-from ..synthesis import Limits, Synthesis
+from ..synthesis import Candidate, Limits, Synthesis
 from ..synthesis.verify import assess, pin_distances
+from ..tasks.limits import outside_region, with_mount
+from ..tasks.result import task_of
 from .job import Job
 from .kinds import METHODS
 
@@ -27,7 +31,11 @@ def solve(job: Job) -> Synthesis:
 
 def make(job: Job) -> Built:
     """The first candidate that builds and passes its checks; else the first that builds at all."""
-    return first_built(_searches(job), job.process, _options(job), _sizing(job))
+    built = first_built(_searches(job), job.process, _options(job), _sizing(job))
+    strays = tuple(_stray_holes(built.machine, job.limits))
+    return built._replace(
+        machine=replace(built.machine, findings=(*built.machine.findings, *strays))
+    )
 
 
 def job_loads(job: Job, mechanism: Mechanism) -> Loads | None:
@@ -39,7 +47,22 @@ def job_loads(job: Job, mechanism: Mechanism) -> Loads | None:
 
 
 def _options(job: Job) -> dict[str, Any]:
-    return {"keep_out": job.limits.keep_out, **job.options, "loads": job.loads}
+    shared = {"keep_out": job.limits.keep_out, "mount": job.limits.mount}
+    return {**shared, **job.options, "loads": job.loads}
+
+
+def _stray_holes(machine: Machine, limits: Limits) -> Iterator[Finding]:
+    """A pivot region is often the user's wall, which the frame's own holes know nothing of."""
+    mounting = mounting_of(machine)
+    if mounting and limits.pivot_region and not mounting.wall:
+        outside = outside_region(limits, mounting.holes)
+        if outside.any():
+            message = (
+                f"{np.count_nonzero(outside)} of the frame's {len(outside)} mounting holes lie"
+                f" outside pivot_region, by up to {outside.max():.1f} mm."
+            )
+            remedy = "If that region is your wall, give it as mount under [build]."
+            yield Finding("mount", "warning", message, value=float(outside.max()), remedy=remedy)
 
 
 def _sizing(job: Job) -> Sizing | None:
@@ -74,7 +97,19 @@ def _searches(job: Job) -> Iterator[Synthesis]:
 
 
 def _search(job: Job, limits: Limits) -> Synthesis:
-    return _named(METHODS[job.kind](**job.task, limits=limits), job.name)
+    options = _options(job)
+    if (mount := options["mount"]) is not None:
+        limits = with_mount(limits, mount, frame_room(job.process, options))
+    found = _named(METHODS[job.kind](**job.task, limits=limits), job.name)
+    if options.get("stops") is True and task_of(found) and not limits.full_rotation:
+        return replace(found, candidates=tuple(map(_kept_to_task, found.candidates)))
+    return found
+
+
+def _kept_to_task(candidate: Candidate) -> Candidate:
+    """A crank that could turn fully is to stop at its first and its last target."""
+    ends = candidate.mechanism.working_travel or (min(candidate.drive), max(candidate.drive))
+    return replace(candidate, mechanism=candidate.mechanism.replace(working_travel=ends))
 
 
 def _named(found: Synthesis, name: str) -> Synthesis:

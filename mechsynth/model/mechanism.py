@@ -102,7 +102,13 @@ class Mechanism(Pictured):
 
         changes: new values for any keywords of Mechanism.
         """
-        return replace(self, **validate.keys("replace()", changes, self.__dataclass_fields__))
+        changes = validate.keys("replace()", changes, self.__dataclass_fields__)
+        if any(
+            changes.get(k, getattr(self, k)) != getattr(self, k)
+            for k in ("output_link", "output_point")
+        ):
+            changes.setdefault("output_angle", None)  # which was that of the old output
+        return replace(self, **changes)
 
     def to_dict(self) -> dict[str, Any]:
         """The JSON form."""

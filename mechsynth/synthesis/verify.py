@@ -99,7 +99,8 @@ def assess(mechanism: Mechanism, limits: Limits) -> Synthesis:
     defects = (*_motion_defects(angle, reach, limits), *_size_defects(mechanism, limits))
     defects += tuple(intrusions(mechanism, reach.working, limits))
     size = _reach(mechanism)
-    candidate = Candidate(mechanism, reach.working, 0, 0, angle, size, reach.full_rotation, defects)
+    turns = reach.full_rotation and not mechanism.second_driver
+    candidate = Candidate(mechanism, reach.working, 0, 0, angle, size, turns, defects)
     return conclude(None, [candidate], "given", limits, 1)
 
 

@@ -202,6 +202,12 @@ def forces_throughout(mechanism: Mechanism, loads: Loads) -> Forces:
     )
 
 
+def effort_of(found: Forces, driver: str) -> Reals:
+    """That of the driver, or of the second one."""
+    second = driver == found._motion.mechanism.second_driver
+    return found.second_effort if second and found.second_effort is not None else found.effort
+
+
 def actions_of(found: Forces) -> tuple[Motion, tuple[Action, ...]]:
     """The motion that the forces were found over, and every force on every link."""
     return found._motion, found._actions

@@ -178,22 +178,28 @@ class Shelf(NamedTuple):
     longest: Reals
     rate: Reals
     offset: Reals
+    eye: Reals
 
 
 @cache
 def shelf(pulls: bool) -> Shelf:
     """The extension springs if `pulls`, else the gas struts."""
     articles = EXTENSION_SPRINGS if pulls else GAS_STRUTS
-    columns = np.array([(a.shortest, a.longest, a.rate, a.pull(0)) for a in articles]).T
+    columns = np.array([(a.shortest, a.longest, a.rate, a.pull(0), a.eye) for a in articles]).T
     return Shelf(articles, *np.ascontiguousarray(columns))
 
 
-def nearest_stock(spring: Spring, shortest: float, longest: float) -> StockSpring:
-    """The article that works over those lengths with the forces nearest to the spring's."""
+def nearest_stock(
+    spring: Spring, shortest: float, longest: float, least_eye: float = 0.0
+) -> StockSpring:
+    """The article that works over those lengths with the forces nearest to the spring's.
+
+    Its eyes go over a pin of `least_eye`.
+    """
     lengths = np.array([shortest, longest], float)
     wanted = spring.rate * (lengths - spring.free_length) + spring.tension
     stock = shelf(bool(wanted.sum() >= 0))
-    fits = spanning(stock, shortest, longest)
+    fits = _taking(stock, spanning(stock, shortest, longest), least_eye)
     forces = stock.rate[fits, None] * lengths + stock.offset[fits, None]
     peak, peaks = np.abs(wanted).max(), np.abs(forces).max(axis=1)
     if peaks.max() < TOO_WEAK * peak or peaks.min() > TOO_STRONG * peak:
@@ -207,11 +213,11 @@ def nearest_stock(spring: Spring, shortest: float, longest: float) -> StockSprin
     return stock.articles[int(fits[miss.argmin()])]
 
 
-def weakest_stock(lengths: Any, pulls: Any) -> StockSpring:
+def weakest_stock(lengths: Any, pulls: Any, least_eye: float = 0.0) -> StockSpring:
     """The extension spring of least peak force that gives at least `pulls` at `lengths`."""
     lengths, stock = np.atleast_1d(np.asarray(lengths, float)), shelf(True)
     shortest, longest = lengths.min(), lengths.max()
-    fits = spanning(stock, shortest, longest)
+    fits = _taking(stock, spanning(stock, shortest, longest), least_eye)
     spare = stock.rate[fits, None] * lengths + stock.offset[fits, None] - pulls
     enough = fits[spare.min(axis=1) >= 0]
     if not len(enough):
@@ -225,6 +231,17 @@ def weakest_stock(lengths: Any, pulls: Any) -> StockSpring:
         )
     peaks = stock.rate[enough] * longest + stock.offset[enough]
     return stock.articles[int(enough[peaks.argmin()])]
+
+
+def _taking(stock: Shelf, fits: Any, pin: float) -> Any:
+    """Those of the indices whose eyes go over that pin."""
+    wide = fits[stock.eye[fits] >= pin + 0.05]
+    if not len(wide):
+        raise DesignError(
+            f"No stock {stock.articles[0].noun} of that length goes over a pin of {pin:.3g} mm; the"
+            f" widest eye is {stock.eye[fits].max():.3g}. Give it an anchor of its own."
+        )
+    return wide
 
 
 def spanning(stock: Shelf, shortest: float, longest: float) -> Any:

@@ -18,7 +18,7 @@ WIDEST = 80.0  # mm between the screws: more would only make the link larger
 class AttachmentScrews(Accessory):
     """They go through the face that lies on the link, as near the link as they can."""
 
-    choices = 3
+    noun, choices = "what holds the load", 3
 
     def __init__(self, link: str, shape: Any) -> None:
         from ..solids.attach import footing

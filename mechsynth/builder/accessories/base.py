@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 
 from ...model import BuildError, Finding
-from ...model.geometry import Flags, Points, to_xy
+from ...model.geometry import Flags, Points, Reals, to_xy
 from ..geometry.profile import Profile, circle
 from ..geometry.sweep import Shape
 from ..layout import Anchor, Body, Column, Layout, Plate
@@ -22,6 +22,7 @@ class Accessory:
     can be stacked. If none can, one that is `required` fails the build, and any other is left out.
     """
 
+    noun: ClassVar[str]  # for all of its kind
     choices = 1
     required = False
     needs_outlines: ClassVar[bool] = False  # whether it is added last, when no link can grow more
@@ -29,6 +30,13 @@ class Accessory:
     def add(self, layout: Layout, choice: int) -> None:
         """Add its plates, columns and rules; or raise BuildError if it has no room."""
         raise NotImplementedError
+
+    def equip(self, layout: Layout, choice: int) -> None:
+        """`add`, with a record of what it has added."""
+        plates, columns = len(layout.plates), len(layout.columns)
+        self.add(layout, choice)
+        parts: list[Plate | Column] = [*layout.plates[plates:], *layout.columns[columns:]]
+        layout.added |= dict.fromkeys(parts, self.noun)
 
     def lacking(self) -> Finding:
         """What to say if it is left out."""
@@ -95,7 +103,7 @@ def frame_has_room(layout: Layout, places: Points, post: Style) -> Flags:
     return free
 
 
-def sweepers(layout: Layout, places: Points, radius: float, own: Sequence[Plate] = ()) -> Points:
+def sweepers(layout: Layout, places: Points, radius: float, own: Sequence[Plate] = ()) -> Reals:
     """How many plates pass over a post of the frame at each place, other than its `own`."""
     count = np.zeros(len(places))
     for plate in (plate for plate in layout.plates if plate not in own):
@@ -103,18 +111,27 @@ def sweepers(layout: Layout, places: Points, radius: float, own: Sequence[Plate]
     return count
 
 
-def screw_on(layout: Layout, name: str, at: complex, post: Style, plates: Sequence[Plate]) -> Column:
+def screw_on(
+    layout: Layout, name: str, at: complex, post: Style, plates: Sequence[Plate]
+) -> Column:
     """A post that holds plates of one link together, with its head to the back."""
     seats = [layout.seat(plate, at, post) for plate in plates]
     link = plates[0].link
-    return layout.column(f"a screw of {name}", layout.name(f"{link} fixing"), link, at, post, seats, False)
+    return layout.column(
+        f"a screw of {name}", layout.name(f"{link} fixing"), link, at, post, seats, False
+    )
 
 
-def keep_clear(layout: Layout, plate: Plate, area: Profile, own: Sequence[Column], from_back: bool = False) -> None:
+def keep_clear(
+    layout: Layout, plate: Plate, area: Profile, own: Sequence[Column], from_back: bool = False
+) -> None:
     """Let nothing but its `own` screws lie in front of the plate, over that area; or even beside
     it, if the room is kept `from_back`.
     """
-    anchor, name = Anchor(plate, plate.thickness * (not from_back), plate.thickness), "the load on a link"
+    anchor, name = (
+        Anchor(plate, plate.thickness * (not from_back), plate.thickness),
+        "the load on a link",
+    )
     spares = {name, *(column.name for column in own)}
     layout.bodies.append(Body(name, Shape(plate.link, area), [anchor], {plate}, None, spares, True))
 

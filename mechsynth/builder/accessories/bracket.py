@@ -34,7 +34,9 @@ class Bracket(Carrier):
         printed = isinstance(layout.kit, PrintedKit)
         kind = (_Angle if printed else _Shelf)(layout, host, self.given.length or LENGTH)
         if kind.length < 2 * END + 4 * kind.post.radius + 8:
-            raise BuildError(f"Give it a length of {2 * END + 4 * kind.post.radius + 8:.0f} or more.")
+            raise BuildError(
+                f"Give it a length of {2 * END + 4 * kind.post.radius + 8:.0f} or more."
+            )
         # It slides along the lid, until all of it clears the link's pins.
         middles = [at + x * along for x in steps(8)]
         line = [complex(kind.half * k / 4, -kind.depth) for k in range(-4, 5)]

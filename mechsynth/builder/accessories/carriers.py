@@ -2,20 +2,27 @@
 
 import cmath
 import math
-from collections.abc import Iterator, Sequence
-from itertools import combinations
+from collections.abc import Sequence
 
 import numpy as np
 
 from ...kinematics import links_of, simulate
 from ...model import BuildError, Finding, ground_pivot, points_of, spots
-from ...model.geometry import from_xy, unit
+from ...model.geometry import unit
 from ..geometry.profile import Profile, circle
 from ..joints.wheelwork import shaped
 from ..layout import Layout, Plate
 from ..options import CarryOptions
 from ..pins import Holding, Style
-from .base import Accessory, everywhere, has_room, keep_clear, places_on, plate_of, post_for, screw_on
+from .base import (
+    Accessory,
+    everywhere,
+    has_room,
+    keep_clear,
+    plate_of,
+    post_for,
+    screw_on,
+)
 
 LOAD_THICKNESS = 6.0  # mm of the user's part that the screws are long enough for
 SHIFTS = 12  # steps each way by which screws are moved to clear the link's pins
@@ -25,7 +32,7 @@ MOST_PLACES = 60  # of those on a plate, among which a pair is sought
 class Carrier(Accessory):
     """It fixes the user's load to `link`. The first choice keeps the whole machine behind that."""
 
-    required, choices = True, 2
+    noun, required, choices = "what holds the load", True, 2
 
     def __init__(self, link: str, given: CarryOptions, required: bool = True) -> None:
         self.link, self.given, self.required = link, given, required
@@ -37,7 +44,7 @@ class Carrier(Accessory):
         return Finding("carry", "warning", message, self.link, remedy=remedy)
 
     def place(self, layout: Layout) -> complex:
-        """Where it was asked for; else the output point, or the link's point furthest from a pivot."""
+        """Where it was asked for; else the output point, a free point, or the link's far end."""
         mechanism, at = layout.mechanism, spots(layout.mechanism)
         if self.given.at:
             return complex(*self.given.at)
@@ -63,7 +70,9 @@ class Carrier(Accessory):
         free = (p for p in points_of(mechanism, self.link) if p not in layout.styles)
         layout.taken |= {p for p in free if abs(spots(mechanism)[p] - at) < 1e-6}
 
-    def fitting(self, layout: Layout, patterns: Sequence[Sequence[complex]], post: Style) -> list[int]:
+    def fitting(
+        self, layout: Layout, patterns: Sequence[Sequence[complex]], post: Style
+    ) -> list[int]:
         """The indices of those patterns of screws that have room on the link."""
         free = has_room(layout, plate_of(layout, self.link), np.array(patterns), post).all(axis=1)
         if not free.any():
@@ -112,7 +121,9 @@ class BoltCircle(Carrier):
 
     def place(self, layout: Layout) -> complex:
         pivot = ground_pivot(layout.mechanism, self.link)
-        return spots(layout.mechanism)[pivot] if pivot and not self.given.at else super().place(layout)
+        return (
+            spots(layout.mechanism)[pivot] if pivot and not self.given.at else super().place(layout)
+        )
 
     def add(self, layout: Layout, choice: int) -> None:
         host, post, centre = plate_of(layout, self.link), post_for(layout), self.place(layout)
@@ -124,10 +135,13 @@ class BoltCircle(Carrier):
         circles = [[centre + radius * turn * 1j**k for k in range(4)] for turn in turns]
         clear = [c for c in circles if np.abs(np.subtract.outer(c, posts)).min() > apart]
         if not clear or radius * math.sqrt(2) < apart:
-            raise BuildError(f"Give its bolt circle a diameter of {2 * (reach + apart):.0f} or more.")
+            raise BuildError(
+                f"Give its bolt circle a diameter of {2 * (reach + apart):.0f} or more."
+            )
         disc = layout.plate(self.link, "hub", layout.process.thickness)
         outside = max(radius, reach) + post.radius + 2
-        shaped(disc, Profile(circle(2 * outside, centre)), centre)
+        face = Profile(circle(2 * outside, centre))
+        shaped(disc, face, centre)
         if min(radius, *(abs(at - centre) for at in posts)) > apart - 2:
             disc.holes.append(circle(layout.options.pin + 1, centre))  # to centre the load on
         layout.rule(host, disc, host.thickness)
@@ -136,7 +150,7 @@ class BoltCircle(Carrier):
             screw.turn_round()
         holding = Holding(post, self.grip)
         screws += [screw_on(layout, disc.name, at, holding, [disc]) for at in clear[0]]
-        keep_clear(layout, disc, disc.footprint if choice else everywhere(layout, centre), screws)
+        keep_clear(layout, disc, face if choice else everywhere(layout, centre), screws)
         self.take_point(layout, centre)
         self.say(
             layout,
@@ -147,7 +161,7 @@ class BoltCircle(Carrier):
 
 
 class PushRod(Carrier):
-    """A bar that reaches out from the link, by default the way that it moves, with a screw at its tip."""
+    """A bar that reaches out, by default the way that the link moves, with a screw at its tip."""
 
     def heading(self, layout: Layout) -> complex:
         if self.given.angle is not None:
@@ -176,7 +190,9 @@ class PushRod(Carrier):
         if not choice:
             keep_clear(layout, bar, Profile(circle(6 * post.radius, tip)), [*screws, end])
         self.take_point(layout, start)
-        self.say(layout, f"{bar.name} ends at {spelt(tip)}, in a pin for a part {self.grip:g} mm thick.")
+        self.say(
+            layout, f"{bar.name} ends at {spelt(tip)}, in a pin for a part {self.grip:g} mm thick."
+        )
 
 
 def pair_round(

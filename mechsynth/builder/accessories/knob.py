@@ -22,7 +22,7 @@ HANDY = 40.0  # mm from the pivot
 class FrontKnob(Accessory):
     """On one of the driver's own pins, since a rod would sweep over any other; or on a new one."""
 
-    required, choices = True, 3
+    noun, required, choices = "the knob", True, 3
 
     def __init__(self, link: str) -> None:
         self.link = link
@@ -46,14 +46,18 @@ class FrontKnob(Accessory):
                 raise BuildError("Its pin would meet the others, or miss the plate.")
             at = complex(places[np.abs(np.abs(places - centre) - HANDY).argmin()])
             name = layout.name(f"{link} knob pin")
-            column = layout.column("the knob's pin", name, link, at, style, [layout.seat(host, at, style)])
+            column = layout.column(
+                "the knob's pin", name, link, at, style, [layout.seat(host, at, style)]
+            )
         parts = grip_parts(column.style, LENGTH)
         knob = layout.plate(link, "knob", sum(part.height for part in parts))
         knob.footprint = Profile(circle(max(GRIP[0], column.style.spacer_diameter), column.at))
 
         def make(plate: Plate, z: float) -> Iterator[Piece]:
             for row in piled_from(z, parts):
-                yield Piece(row.part, link, column.at, row.z, joints=frozenset(plate.joints), role="grip")
+                yield Piece(
+                    row.part, link, column.at, row.z, joints=frozenset(plate.joints), role="grip"
+                )
 
         knob.make, knob.sheets = make, len(parts)
         for seat in column.seats:

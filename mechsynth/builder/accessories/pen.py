@@ -7,7 +7,7 @@ from ...model.geometry import unit
 from ..geometry.profile import Profile, circle, hull
 from ..geometry.sweep import Shape
 from ..hardware.kits import PrintedKit
-from ..layout import Body, Closing, Layout
+from ..layout import Body, Layout
 from .base import plate_of, post_for, screw_on
 from .carriers import Carrier, pair_round, spelt
 

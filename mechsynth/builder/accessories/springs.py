@@ -23,6 +23,7 @@ from ..pins import Printed, Screwed, Style
 from .base import Accessory, frame_has_room, has_room, places_on, plate_of, sweepers
 
 End = tuple[str, complex]
+LIGHT = 40.0  # N: the most that the usual pin takes as an anchor
 NEAR_ENOUGH = 0.1  # of a spring's force: a stock one that differs by more gets a warning
 SPANS = (25, 32, 40, 50, 63, 80, 100, 125, 160, 200)  # mm between the anchors, tried in turn
 TILTS = np.radians([0, 25, -25, 50, -50])  # of the spring, from the way that it should pull
@@ -35,7 +36,7 @@ CROSSED_COST = 30.0  # for each plate over the frame's anchor, where a millimetr
 class GivenSpring(Accessory):
     """One of the loads, built as the nearest stock article. Its body is at one end or the other."""
 
-    choices = 2
+    noun, choices = "the anchors of springs", 2
 
     def __init__(self, spring: Spring, number: int) -> None:
         self.spring, self.number, self.why = spring, number, "There is no room for it."
@@ -51,21 +52,25 @@ class GivenSpring(Accessory):
         span = np.array([lengths.min(), lengths.max()])
         pins = [column.style.pin for end in ends if (column := _pin_at(layout, end))]
         try:
-            stock = nearest_stock(spring, *span, least_eye=max([_thinnest(layout), *pins]))
+            stock = nearest_stock(spring, span[0], span[1], max([layout.kit.threads[0], *pins]))
         except DesignError as error:
             self.why = str(error)
             raise BuildError(self.why) from None
-        add_spring(layout, stock, *ends[:: 1 - 2 * choice], number=self.number)
+        add_spring(layout, stock, ends[choice], ends[1 - choice], self.number)
         wanted = spring.rate * (span - spring.free_length) + spring.tension
         off = np.abs(stock.pull(span) - wanted).max() / np.abs(wanted).max()
-        got, asked = (" to ".join(f"{abs(f):.3g}" for f in own) for own in (stock.pull(span), wanted))
+        got, asked = (
+            " to ".join(f"{abs(f):.3g}" for f in own) for own in (stock.pull(span), wanted)
+        )
         message = (
             f"Spring {self.number} is built as {stock.noun} {stock.designation}, which gives {got}"
             f" N where {asked} N was asked for. The forces are those of the stock article."
         )
         near = off <= NEAR_ENOUGH
         remedy = "" if near else "Move its ends, or let balance_spring choose from stock."
-        layout.notes.append(Finding("spring", "note" if near else "warning", message, remedy=remedy))
+        layout.notes.append(
+            Finding("spring", "note" if near else "warning", message, remedy=remedy)
+        )
 
 
 class _Sprung(NamedTuple):
@@ -78,7 +83,7 @@ class _Sprung(NamedTuple):
 class ReturnSpring(Accessory):
     """The lightest stock spring that keeps a follower on its cam, or a pawl on its teeth."""
 
-    choices = 6
+    noun, choices = "the anchors of springs", 6
 
     def __init__(self, need: Return) -> None:
         self.need = need
@@ -92,7 +97,10 @@ class ReturnSpring(Accessory):
     def add(self, layout: Layout, choice: int) -> None:
         need, kept = self.need, list[_Sprung]()
         for one in sorted(self._sprung(layout), key=lambda one: one.cost):
-            if all(abs(one.on_link - k.on_link) + abs(one.on_base - k.on_base) > 2 * APART for k in kept):
+            if all(
+                abs(one.on_link - k.on_link) + abs(one.on_base - k.on_base) > 2 * APART
+                for k in kept
+            ):
                 kept.append(one)
         if len(kept) <= choice:
             raise BuildError("No anchors have room for a stock spring.")
@@ -105,7 +113,7 @@ class ReturnSpring(Accessory):
         layout.notes.append(Finding("return-force", "pass", message, need.link))
 
     def _sprung(self, layout: Layout) -> Iterator[_Sprung]:
-        need, sweep, pin = self.need, layout.sweep, _anchor_style(layout, _thinnest(layout))
+        need, sweep, pin = self.need, layout.sweep, _anchor_style(layout, _usual_pin(layout) + 0.1)
         host = plate_of(layout, need.link)
         places = places_on(layout, host, pin, 6 * pin.radius)
         samples = np.linspace(0, len(sweep.drive) - 1, 49).astype(int)
@@ -128,7 +136,9 @@ class ReturnSpring(Accessory):
             return frame_has_room(layout, places, pin)
         return has_room(layout, plate_of(layout, self.need.base), places, pin)
 
-    def _lightest(self, path: Points, ends: Points, pin: float) -> tuple[complex, StockSpring] | None:
+    def _lightest(
+        self, path: Points, ends: Points, pin: float
+    ) -> tuple[complex, StockSpring] | None:
         """The nearest of these anchors on the base for which there is a spring."""
         need = self.need
         for end in ends:
@@ -143,10 +153,8 @@ class ReturnSpring(Accessory):
         return None
 
 
-def add_spring(
-    layout: Layout, stock: StockSpring, near: End, far: End, number: int = 0
-) -> None:
-    """Its two anchors, and the room that it sweeps between them. One of the loads has a `number`."""
+def add_spring(layout: Layout, stock: StockSpring, near: End, far: End, number: int = 0) -> None:
+    """Its two anchors, and the room that it sweeps. A spring of the loads has a `number`."""
     if layout.bounds is not None and near[0] == layout.mechanism.ground:
         near, far = far, near  # so that all that is drawn on the frame stays within its bounds
     name, sweep, lengths = layout.name(stock.noun), layout.sweep, _lengths(layout, near, far)
@@ -173,8 +181,8 @@ def add_spring(
             yield replace(piece, joints=piece.joints | {one.joint, other.joint})
 
     layout.extras.append(drawn)
-    ends = [(link, (at.real, at.imag)) for link, at in (near, far)]
-    layout.springs[number or name] = Spring(*ends, stock.rate, stock.free_length, stock.tension)
+    a, b = ((link, (at.real, at.imag)) for link, at in (near, far))
+    layout.springs[number or name] = Spring(a, b, stock.rate, stock.free_length, stock.tension)
     how = "Stretch it to reach its second anchor"
     if stock.tension < 0:
         how = "Fit it with the linkage where it is longest, and its rod downwards"
@@ -186,11 +194,15 @@ def _anchor(layout: Layout, stock: StockSpring, end: End, name: str) -> tuple[Pl
     """Its eye, as a plate as thick as the spring, on a pin that is there or on a new one."""
     link, at = end
     if not (column := _pin_at(layout, end)):
-        style = _anchor_style(layout, stock.eye)
+        style = _anchor_style(layout, stock.eye, abs(stock.pull(stock.longest)) < LIGHT)
         on_frame = link == layout.mechanism.ground
         host = layout.foot() if on_frame else plate_of(layout, link)
         there = np.array([at])
-        free = frame_has_room(layout, there, style) if on_frame else has_room(layout, host, there, style)
+        free = (
+            frame_has_room(layout, there, style)
+            if on_frame
+            else has_room(layout, host, there, style)
+        )
         if not free.all():
             raise BuildError(f"Its anchor on {link} would meet a pin, or miss the plate.")
         joint, seats = layout.name(f"{name} anchor"), [layout.seat(host, at, style)]
@@ -216,15 +228,16 @@ def _pin_at(layout: Layout, end: End) -> Column | None:
     return next((c for c in plain if any(seat.plate.link == end[0] for seat in c.seats)), None)
 
 
-def _thinnest(layout: Layout) -> float:
-    """The anchor that a spring's eye must at least go over: the kit's own pin, up to 4 mm."""
+def _usual_pin(layout: Layout) -> float:
+    """The usual anchor: the kit's own pin, up to 4 mm."""
     return layout.kit.thread(min(layout.options.pin, 4))
 
 
-def _anchor_style(layout: Layout, eye: float) -> Style:
-    """The kit's usual pin for a light spring, and for a heavy one the thickest that its eye takes."""
-    kit, usual = layout.kit, _thinnest(layout)
-    pin = usual if eye < 1.5 * usual else max(t for t in kit.threads if t <= eye)
+def _anchor_style(layout: Layout, eye: float, light: bool = True) -> Style:
+    """The usual pin for a light spring, and for a heavy one the thickest that its eye takes."""
+    kit, usual = layout.kit, _usual_pin(layout)
+    pin = max(thread for thread in kit.threads if thread < eye)
+    pin = usual if usual < eye and light else pin
     return (Printed if isinstance(kit, PrintedKit) else Screwed)(kit, pin, layout.process.fit)
 
 
@@ -233,7 +246,7 @@ def _lengths(layout: Layout, a: End, b: End) -> np.ndarray:
 
 
 def _drawn_reach(layout: Layout, near: End, far: End, anchor: Column, stock: StockSpring) -> float:
-    """How far it can be drawn along its line in the reference pose, clear of the far anchor's way."""
+    """How far it can be drawn in the reference pose, clear of the path of the far anchor."""
     seen = (layout.sweep.trace(*far, near[0]) - near[1]) / unit(far[1] - near[1])
     radius = max(anchor.style.radius, stock.eye_outside / 2) + 0.1
     crossing = np.abs(seen.imag) < radius + stock.rod / 2

@@ -1,4 +1,4 @@
-"""End stops: a disc on a post of the frame, which the edge of a link meets at the end of its travel."""
+"""End stops: a disc on a post of the frame, which a link's edge meets at the end of its travel."""
 
 from collections.abc import Collection, Iterator
 from typing import NamedTuple
@@ -38,7 +38,7 @@ class Stop(Accessory):
     A `bent` plate is not struck, since its outline is not known until it is stacked.
     """
 
-    choices, needs_outlines = 5, True
+    noun, choices, needs_outlines = "the stops", 5, True
 
     def __init__(self, driver: str, sense: int, bent: Collection[str], required: bool) -> None:
         self.driver, self.sense, self.bent, self.required = driver, sense, bent, required
@@ -59,12 +59,16 @@ class Stop(Accessory):
         disc = layout.plate(ground, "stop", layout.process.thickness)
         shaped(disc, Profile(circle(2 * radius, at)), at)
         seats = [layout.seat(plate, at, post) for plate in (layout.foot(), disc)]
-        column = layout.column(f"the post of {disc.name}", layout.name("stop"), ground, at, post, seats)
+        column = layout.column(
+            f"the post of {disc.name}", layout.name("stop"), ground, at, post, seats
+        )
         column.friends.add(striker)
         striker.straight = True
         engage(layout, striker, disc)
         drive = layout.sweep.ends[self.driver][self.sense > 0]
-        message = f"{striker.name} meets {disc.name} at drive {drive:z.1f}.{self._locks(layout, drive)}"
+        message = (
+            f"{striker.name} meets {disc.name} at drive {drive:z.1f}.{self._locks(layout, drive)}"
+        )
         layout.notes.append(Finding("stops", "pass", message, striker.link, drive=drive))
 
     def _places(self, layout: Layout, post: Style, radius: float) -> Iterator[Post]:
@@ -77,7 +81,9 @@ class Stop(Accessory):
             if not plate.make and plate.name not in self.bent
             if plate.link == self.driver or (alone and plate.link != sweep.ground)
         ]
-        places = [place for plate in strikers for place in self._beside(layout, plate, post, radius)]
+        places = [
+            place for plate in strikers for place in self._beside(layout, plate, post, radius)
+        ]
         for place in sorted(places, key=lambda place: place.cost):
             if all(abs(place.at - other) > APART for other in taken):
                 seen = sweep.trace(sweep.ground, place.at, place.striker.link)
@@ -104,7 +110,9 @@ class Stop(Accessory):
         good[good] = frame_has_room(layout, places[good], post)
         places, speed = places[good], speed[good]
         pivots = [centre for foot in layout.feet for centre, _ in foot.bosses] or [0j]
-        cost = shapely.distance(shapely.multipoints(to_xy(pivots)).envelope, shapely.points(to_xy(places)))
+        cost = shapely.distance(
+            shapely.multipoints(to_xy(pivots)).envelope, shapely.points(to_xy(places))
+        )
         cost += SLOW_COST * np.maximum(1 - speed / AMPLE, 0)
         cost += CROSSED_COST * sweepers(layout, places, radius, [plate])
         return [Post(float(c), complex(at), plate) for c, at in zip(cost, places, strict=True)]

@@ -63,7 +63,7 @@ def items_of(pieces: Sequence[Piece]) -> tuple[list[Unit], list[Fastener]]:
     units = _units(rest)
     for fastener in fasteners:
         fastener.holds = [u for u in units if any(_passes(fastener.shank, p) for p in u.pieces)]
-    # A plate on edge names its screws. What lies clamped in a window is held by those of that plate.
+    # A plate on edge names its screws. What is clamped in a window is held by those of its plate.
     screws = {fastener.joint for fastener in fasteners}
     for unit in (u for u in units if all(p.attitude == "lying" for p in u.pieces)):
         for fastener in fasteners:

@@ -60,7 +60,9 @@ class _StuckError(Exception):
         self.group = group
 
 
-def assembly_steps(mechanism: Mechanism, pieces: Sequence[Piece], sweep: Sweep, closings: Sequence[Closing] = ()) -> Assembling:
+def assembly_steps(
+    mechanism: Mechanism, pieces: Sequence[Piece], sweep: Sweep, closings: Sequence[Closing] = ()
+) -> Assembling:
     """What goes on last, from outside, has `closings` of its own and is left out of the search."""
     last = {closing: [p for p in pieces if closing.tag in p.joints] for closing in closings}
     units, fasteners = items_of([p for p in pieces if all(p not in own for own in last.values())])

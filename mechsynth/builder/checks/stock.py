@@ -7,6 +7,7 @@ import numpy as np
 
 from ...model import Finding
 from ...model.finding import Severity
+from ..drives.servo import Horn
 from ..hardware.kits import EXACT, SHEET_ERROR, InchKit
 from ..hardware.materials import grip_fit
 from ..layout import Heights, Layout, Plate
@@ -93,6 +94,7 @@ def _join(rise: np.ndarray, i: int, j: int, change: float) -> None:
 
 
 def _ties(layout: Layout, z: Heights) -> Iterator[Tie]:
+    pitch = layout.process.thickness + layout.gap
     for pair in (pair for pair, gap in layout.gaps.items() if gap is None):
         back, front = sorted(pair, key=lambda plate: (z[plate], plate.name))
         rise = (z[front] - z[back]) / layout.process.thickness
@@ -105,7 +107,10 @@ def _ties(layout: Layout, z: Heights) -> Iterator[Tie]:
             inside = {round(p.low, 3): p.part for p in pieces if low < p.low + EXACT < high}
             sheets = a.plate.sheets + sum(part.made for part in inside.values())
             empty = max(0.0, high - low - sum(part.height for part in inside.values()))
-            if isinstance(style, Shaft) and (a.plate.side or b.plate.side):
+            if isinstance(style, Horn) and not a.plate.side:
+                # Its screws are not the column's own pieces. They carry a spacer for each layer.
+                yield a.plate, b.plate, round((high - z[a.plate]) / pitch), 0.0
+            elif isinstance(style, Shaft) and (a.plate.side or b.plate.side):
                 # What a hub leaves empty is its end float. On a motor, a set screw takes up all.
                 yield from [(a.plate, b.plate, sheets, 0.0)] * (not style.on_motor)
             elif layout.gaps.get(frozenset([a.plate, b.plate]), 0) is not None:

@@ -122,8 +122,9 @@ def _unchecked(layout: Layout, checked: Collection[Plate | Column]) -> Finding:
     """Every plate and column without a check, and what the checks of the others leave out."""
     names = [layout.mechanism.ground]
     parts: list[Plate | Column] = [*layout.plates, *layout.columns]
-    names += [part.name for part in parts if part not in checked]
-    names += [body.name for body in layout.bodies if body.friends]  # attachments
+    names += [part.name for part in parts if part not in checked and part not in layout.added]
+    names += dict.fromkeys(layout.added.values())
+    names += [body.name for body in layout.bodies if "attachment" in body.name]
     for column in layout.columns:
         if column.style.clamps_inserts:
             names.append(f"the bearings at {column.joint}")

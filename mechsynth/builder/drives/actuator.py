@@ -3,18 +3,17 @@
 import math
 from collections.abc import Iterator
 from dataclasses import replace
-from itertools import pairwise
 
-from ...analysis.loads.forces import forces_throughout
+from ...analysis.loads.forces import effort_of, forces_throughout
 from ...kinematics import Axis, Cylinder, driver_of
 from ...model import BuildError, Finding, InputError, pins_of, spots
 from ...model.geometry import cross, dot, unit
 from ..geometry.boolean import combine, single
-from ..geometry.profile import Contour, Profile, circle, hull, rectangle
+from ..geometry.profile import Profile, circle, hull, rectangle
 from ..hardware import fasteners as hw
 from ..layout import Layout, Plate
 from ..options import JointOptions
-from ..part import Part, Piece, Slab
+from ..part import Part, Piece
 from ..standards import ACTUATORS, Actuator
 from .base import Drive, Rating
 
@@ -53,8 +52,12 @@ class ActuatorDrive(Drive):
             plate.eye, plate.sheets = size.eye_width, 0
             plate.joints.add(tag)
 
-            def make(plate: Plate, z: float, part: Part = part, at: complex = origin) -> Iterator[Piece]:
-                yield Piece(part, plate.link, at, z, heading, joints=frozenset(plate.joints), role="motor")
+            def make(
+                plate: Plate, z: float, part: Part = part, at: complex = origin
+            ) -> Iterator[Piece]:
+                yield Piece(
+                    part, plate.link, at, z, heading, joints=frozenset(plate.joints), role="motor"
+                )
 
             plate.make = make
             layout.own[link] = [plate]
@@ -85,7 +88,9 @@ class ActuatorDrive(Drive):
                 f" its slider the direction [{along[0]:.6g}, {along[1]:.6g}], or drive = 'none'."
             )
         sense = math.copysign(1, dot(heading, axis.direction))
-        shortest, longest = sorted(abs(eye - foot) + sense * d for d in layout.sweep.ends[self.link])
+        shortest, longest = sorted(
+            abs(eye - foot) + sense * d for d in layout.sweep.ends[self.link]
+        )
         return shortest, longest
 
     def _choose(self, layout: Layout) -> Actuator:
@@ -108,8 +113,7 @@ class ActuatorDrive(Drive):
         needed = 0.0
         if layout.loads:
             found = forces_throughout(layout.mechanism, layout.loads)
-            first = self.link == layout.mechanism.driver or found.second_effort is None
-            needed = float(abs(found.effort if first else found.second_effort).max())
+            needed = float(abs(effort_of(found, self.link)).max())
         strong = (size for size in spanning if size.force >= needed)
         return next(strong, max(spanning, key=lambda size: size.force))
 
@@ -124,7 +128,7 @@ class ActuatorDrive(Drive):
             f" {longest - size.closed:.0f} mm of that stroke, and only that is checked.",
             self.link,
             size.stroke,
-            remedy="Stop it there with limit switches, or move a pin so that all its stroke is used."
+            remedy="Stop it there with limit switches, or move a pin to use all its stroke."
             * (spare > SPARE),
         )
 
@@ -137,7 +141,11 @@ def _eye(size: Actuator, to: float) -> Profile:
 
 def _case(size: Actuator) -> Part:
     """Drawn square, from its eye along +x. The rod runs between its walls."""
-    start, end, bore = max(NECK, size.rod / 2 + 2), size.closed - size.rod / 2 - NECK, size.rod + BORE
+    start, end, bore = (
+        max(NECK, size.rod / 2 + 2),
+        size.closed - size.rod / 2 - NECK,
+        size.rod + BORE,
+    )
     tube = Profile(rectangle(end - start, size.tube, at=(start + end) / 2))
     cavity = Profile(rectangle(end - start, bore, at=(start + end) / 2 + size.rod))
     shapes = [(_eye(size, start), size.eye_width), (tube, size.tube)]

@@ -16,7 +16,6 @@ from ..options import JointOptions, Options
 from ..part import Part, Piece
 from ..shafts import Shaft, Use, shaft_of
 
-
 HAND_FORCE = 50.0  # N: what most adults can keep up with one hand
 HEADINGS = 24  # in which a motor is tried, to keep it on the mount
 
@@ -26,18 +25,24 @@ class Rating(NamedTuple):
 
     effort: float
     source: str
+    motor: bool = True
 
 
 class Drive:
-    """The parts that move a driver, its `link`. This one adds none, but for the shaft of an eccentric.
+    """The parts that move the driver `link`. This adds none, but for the shaft of an eccentric.
 
     One with a `long` shaft takes the longer of the two that are sold.
     """
 
-    suits: ClassVar[tuple[type[Axis], ...]] = (Rotary, Linear, Cylinder)  # the drivers that it can move
+    suits: ClassVar[tuple[type[Axis], ...]] = (
+        Rotary,
+        Linear,
+        Cylinder,
+    )  # the drivers that it can move
     has_shaft: ClassVar[bool] = False  # whether its own shaft takes the place of the pivot's pin
     needs_plate: ClassVar[bool] = False  # whether a driver that is a bare block needs one for it
     takes_eccentric: ClassVar[bool] = True
+    room: ClassVar[float] = 0.0  # mm of frame that it needs round its pivot, in every direction
     use: ClassVar[Use] = "bare"
     long_shafts: ClassVar[tuple[bool, ...]] = (False,)  # the values of `long` that are worth trying
 
@@ -52,7 +57,7 @@ class Drive:
         """That of a hand, at the far end of the driver. None if the user brings the motor."""
         axis = driver_of(layout.mechanism, self.link)
         arm = max(map(abs, arms_of(layout.mechanism, self.link)), default=0.0) if axis.lap else 1.0
-        return Rating(HAND_FORCE * arm, "a hand") if arm else None
+        return Rating(HAND_FORCE * arm, "a hand", False) if arm else None
 
     def claim(self, layout: Layout, joints: dict[str, JointOptions]) -> None:
         """Make the links that it takes the place of, and suit their `joints` to it."""

@@ -21,7 +21,7 @@ def add_eccentric(
     shaft = drive_of(options).shaft()
     inside = max(shaft.key_radius + wall, shaft.pin / 2 + 1)
     diameter = math.ceil(2 * (throw + inside))
-    discs = []
+    discs, layout.journals[point] = [], diameter
     for strap in straps:
         disc = layout.plate(driver, "disc", strap.thickness)
         disc.footprint = Profile(circle(diameter, at))

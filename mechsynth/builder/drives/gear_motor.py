@@ -1,6 +1,7 @@
 """Small gear motors. Their bearings are slight, so the frame bears the crank's own shaft.
 
-The motor stands on two posts behind the frame, and its shaft slips into a socket in the end of that.
+The motor stands on two posts behind the frame, and its shaft slips into a socket in the end of
+that.
 """
 
 import math
@@ -41,7 +42,7 @@ def socket(size: GearMotor, kit: Kit) -> Contour:
 
 
 class SocketHub(Hub):
-    """A hub whose last discs have that hole. The shaft bottoms in it, which sets the motor's place."""
+    """A hub whose last discs have that hole. The shaft bottoms in it, which places the motor."""
 
     def __init__(self, kit: MetricKit, running: bool, motor: GearMotor) -> None:
         super().__init__(kit, "bare", running, bore=5)  # a coupling's screws leave the axis free
@@ -57,6 +58,7 @@ class SocketHub(Hub):
 
 
 class GearMotorDrive(ShaftDrive):
+    room = 30.0
     size: ClassVar[GearMotor]
 
     def shaft(self, running: bool = False) -> Shaft:
@@ -75,7 +77,9 @@ class GearMotorDrive(ShaftDrive):
         places = self._places(shaft.flange[0] / 2 + post.radius + self.options.clearance + 0.1)
         for spot in (at + local * heading for local in places):
             layout.drill(foot, spot, post.hole(True))
-            keep_room(layout, column, "a motor screw", spot, 2 * post.radius, foot.thickness + post.head)
+            keep_room(
+                layout, column, "a motor screw", spot, 2 * post.radius, foot.thickness + post.head
+            )
         layout.behind.append((at + size.shaft_offset * heading, size.length / 2))
 
         def motor(z: Heights, pieces: Sequence[Piece]) -> Iterator[Piece]:
@@ -86,11 +90,23 @@ class GearMotorDrive(ShaftDrive):
             else:
                 tip = min(piece.low for piece in own) - AIR
                 low = tip - size.shaft_length + AIR
-                yield Piece(self._coupler(shaft), column.link, at, low, column.heading, joints=tags, role="socket")
+                yield Piece(
+                    self._coupler(shaft),
+                    column.link,
+                    at,
+                    low,
+                    column.heading,
+                    joints=tags,
+                    role="socket",
+                )
             end = rotor(f"{size.name} shaft", (Profile(section(size)), size.shaft_length))
-            yield Piece(end, column.link, at, tip - end.height, column.heading, joints=tags, role="shaft")
+            yield Piece(
+                end, column.link, at, tip - end.height, column.heading, joints=tags, role="shaft"
+            )
             face = tip - size.shaft_length - size.boss_height
-            case = Piece(self._case(), ground, at, face - size.depth, heading, joints=tags, role="motor")
+            case = Piece(
+                self._case(), ground, at, face - size.depth, heading, joints=tags, role="motor"
+            )
             held = self._held(case, places, post)
             yield from (case, *(piece for piece in held if piece is not case))
             spans = [Span(-foot.thickness, 0, True)]
@@ -113,7 +129,9 @@ class GearMotorDrive(ShaftDrive):
 
     def _case(self) -> Part:
         size = self.size
-        holes = [circle(size.screw + 0.1, complex(*xy)) for xy in size.holes if not size.screw_depth]
+        holes = [
+            circle(size.screw + 0.1, complex(*xy)) for xy in size.holes if not size.screw_depth
+        ]
         box = Profile(rectangle(size.length, size.width, 1, size.shaft_offset), tuple(holes))
         layers = (box, size.depth), (ring(size.boss_diameter), size.boss_height)
         return hw.bought("gear motor", size.name, "nylon", *layers, words=size.words)
@@ -124,7 +142,10 @@ class GearMotorDrive(ShaftDrive):
         small, large = socket(size, self.kit), shaft.key_holes()[0]
         if self.kit.lathe:
             small, large = circle(size.shaft + hw.SLIP), circle(shaft.pin + hw.SLIP)
-        layers = (ring(outside).pierced([small]), size.shaft_length), (ring(outside).pierced([large]), GRIP)
+        layers = (
+            (ring(outside).pierced([small]), size.shaft_length),
+            (ring(outside).pierced([large]), GRIP),
+        )
         part = Part(f"coupler for the {size.name}", hw.piled(*layers), "printed", process.material)
         if self.kit.lathe:
             note = "Tap M3 into each bore from the side, for a set screw on the shaft's flat."
@@ -155,7 +176,9 @@ class N20Drive(GearMotorDrive):
         window = relieve(rectangle(size.length + process.fit, size.width + process.fit), corner)
         slot = rectangle(size.length + 1, TERMINALS, max(1.0, corner))
         parts = {
-            flat_part("N20 cradle", plate.pierced([window]), thick, process): size.depth - thick - 1,
+            flat_part("N20 cradle", plate.pierced([window]), thick, process): size.depth
+            - thick
+            - 1,
             flat_part("N20 backing", plate.pierced([slot]), thick, process): -thick,
         }
         return [replace(case, part=part, z=case.z + z, role="plate") for part, z in parts.items()]

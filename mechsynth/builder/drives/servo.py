@@ -70,7 +70,7 @@ class Horn(Shaft):
 
 
 class ServoDrive(ShaftDrive):
-    takes_eccentric = False
+    takes_eccentric, room = False, 24.0
     size: ClassVar[Servo] = SERVO
     horn: ClassVar[str] = "25T round aluminium horn"
     hint: ClassVar[str] = "with the servo at the middle of its swing and the crank at mid travel"
@@ -122,7 +122,10 @@ class ServoDrive(ShaftDrive):
         wall = (size.holes_along - size.length - 1 - bolt.hole(True)) / 2
         if wall < layout.process.min_wall:
             # No wall would be left, so each hole opens into the window, as those of the tabs do.
-            ways = [hull([(tab, bolt.hole(True) / 2), (complex(middle, tab.imag), bolt.hole(True) / 2)]) for tab in self._tabs()]
+            ways = [
+                hull([(tab, bolt.hole(True) / 2), (complex(middle, tab.imag), bolt.hole(True) / 2)])
+                for tab in self._tabs()
+            ]
             window, holes = single(combine([Profile(shape) for shape in (window, *ways)])).outer, []
         foot.holes += [hole.moved(at, heading) for hole in (window, *holes)]
         for edge in corners_at(complex(size.length, size.width) / 2):
@@ -144,7 +147,10 @@ class ServoDrive(ShaftDrive):
         ears = Profile(rectangle(size.tab_length, size.width, 2, middle))
         layers = (
             (case, size.height - size.tab_below_top - size.tab_thickness),
-            (ears.pierced(circle(size.screw + 0.3, tab) for tab in self._tabs()), size.tab_thickness),
+            (
+                ears.pierced(circle(size.screw + 0.3, tab) for tab in self._tabs()),
+                size.tab_thickness,
+            ),
             (case, size.tab_below_top - 2 * SPLINE),
             (case.pierced([circle(size.spline_diameter + 3)]), SPLINE),
             (case.pierced([circle(size.spline_diameter + hw.SLIP)]), SPLINE),

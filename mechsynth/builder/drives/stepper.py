@@ -74,7 +74,7 @@ class MotorHub(Hub):
 
 
 class StepperDrive(ShaftDrive):
-    long_shafts = (False, True)
+    long_shafts, room = (False, True), 32.0
 
     def shaft(self, running: bool = False) -> Shaft:
         if isinstance(self.kit, MetricKit):
@@ -86,7 +86,10 @@ class StepperDrive(ShaftDrive):
 
     def mount(self, layout: Layout, column: Column, shaft: Shaft) -> None:
         foot, at, size = column.seats[-1].plate, column.at, NEMA17
-        ground, heading = layout.mechanism.ground, away(layout, column, size.side / 2, size.side / 2)
+        ground, heading = (
+            layout.mechanism.ground,
+            away(layout, column, size.side / 2, size.side / 2),
+        )
         stud = Stud(layout.kit, size.screw, 4.5)
         corners = [size.hole_pitch / 2 * (1 + 1j) * 1j**k for k in range(4)]
         layout.drill(foot, at, size.pilot_diameter + 0.5)

@@ -90,7 +90,7 @@ class Sweep:
         return np.asarray(turn * at + shift)
 
     def tether(self, start: tuple[str, complex], end: tuple[str, complex]) -> str:
-        """The name of a made-up link that stays on `start` and points at `end`, as a spring does."""
+        """The name of a made-up link that stays on `start` and points at `end`, like a spring."""
         name = f"from {start} to {end}"
         if name not in self._turn:
             a, b = (self.trace(*own, self.ground) for own in (start, end))

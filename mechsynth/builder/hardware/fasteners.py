@@ -26,7 +26,7 @@ WASHERS = std.WASHERS | std.INCH_WASHERS
 
 # The shelves of a supplier, in the order of a shopping list, with the nouns that are on each.
 GROUPS = {
-    "Screws": ("screw", "shoulder screw", "wood screw"),
+    "Screws": ("screw", "shoulder screw"),
     "Nuts": ("locknut", "nut"),
     "Washers and rings": ("washer", "retaining ring"),
     "Rod and rail, to saw": ("threaded rod", "rod", "D-shaft", "rail"),
@@ -54,7 +54,9 @@ def piled(*layers: Layer) -> tuple[Slab, ...]:
 def centred(shapes: Sequence[Layer], cuts: Sequence[Layer] = ()) -> tuple[Slab, ...]:
     """Slabs from profiles that share their middle plane, less some `cuts` that do too."""
     middle = max(width for _, width in shapes) / 2
-    levels = sorted({middle + side * width / 2 for _, width in (*shapes, *cuts) for side in (1, -1)})
+    levels = sorted(
+        {middle + side * width / 2 for _, width in (*shapes, *cuts) for side in (1, -1)}
+    )
 
     def at(layers: Sequence[Layer], z: float) -> list[Profile]:
         return [profile for profile, width in layers if abs(z - middle) < width / 2]

@@ -23,7 +23,7 @@ class DrawnSpring(NamedTuple):
     tag: str
 
     def pieces(self, far: complex, reach: float | None = None) -> Iterator[Piece]:
-        """Its coil or tube, and the wire or rod from that towards `far`, or only as far as `reach`."""
+        """Its coil or tube, and the wire or rod from that to `far`, or only as far as `reach`."""
         stock, (link, at), tags = self.stock, self.near, frozenset([self.tag])
         heading, rim = complex(unit(far - at)), stock.eye_outside / 2
         body = body_of(stock)
@@ -32,9 +32,11 @@ class DrawnSpring(NamedTuple):
         yield Piece(body, link, at + start * heading, self.z, heading, "lying", tags, "spring")
         for low, high in ((rim, start), (start + body.height, end)):
             if (length := round(high - low, 2)) > 0.05:
-                name = f"{'rod' if stock.tension < 0 else 'wire'} {stock.rod:g}x{length:g} of a {stock.noun}"
+                name = f"{stock.noun} end {stock.rod:g}x{length:g}"
                 part = Part(name, hw.piled((ring(stock.rod), length)), "included", "steel")
-                yield Piece(part, link, at + low * heading, self.z, heading, "lying", tags, "spring")
+                yield Piece(
+                    part, link, at + low * heading, self.z, heading, "lying", tags, "spring"
+                )
 
 
 def neck(stock: StockSpring) -> float:

@@ -65,7 +65,9 @@ class JointParts(Generic[J]):
         """Its own plates that the pin at `point` passes through."""
         return ()
 
-    def returns(self, loads: Loads | None, masses: Callable[[], Sequence[Mass]]) -> Iterable[Return]:
+    def returns(
+        self, loads: Loads | None, masses: Callable[[], Sequence[Mass]]
+    ) -> Iterable[Return]:
         """What only a spring keeps in contact. `masses` gives those of the built links."""
         return ()
 

@@ -54,8 +54,10 @@ class CamParts(WheelParts[Cam]):
         engage(layout, disc, follower)
         layout.notes += findings
 
-    def returns(self, loads: Loads | None, masses: Callable[[], Sequence[Mass]]) -> Iterator[Return]:
-        """The most that the cam would have to pull, with the weight acting in its worst direction."""
+    def returns(
+        self, loads: Loads | None, masses: Callable[[], Sequence[Mass]]
+    ) -> Iterator[Return]:
+        """The most that the cam would have to pull, with gravity in its worst direction."""
         link, given = self.joint.link, loads or Loads()
         speed, every = abs(given.speed) or USUAL_SPEED, (*given.masses, *masses())
         axis = driver_of(self.mechanism, link)
@@ -72,7 +74,9 @@ class CamParts(WheelParts[Cam]):
         weights = [effort(Loads(masses=every, gravity=way))[0] for way in ((1, 0), (0, 1))]
         lack = float((np.hypot(*weights) - pushed).max())
         least = LEAST_PUSH * (abs(self.at[self.joint.at] - axis.at) if axis.lap else 1.0)
-        need = Return(link, self.mechanism.ground, "its cam", SPRING_MARGIN * max(lack, least), speed)
+        need = Return(
+            link, self.mechanism.ground, "its cam", SPRING_MARGIN * max(lack, least), speed
+        )
         if axis.lap:
             yield need._replace(pivot=axis.at, sense=-sense)
         else:

@@ -10,7 +10,7 @@ from ...analysis.loads.given import GRAVITY, Loads, Mass
 from ...kinematics import links_of, simulate
 from ...kinematics.joints.geneva import GenevaMotion, Indexer
 from ...kinematics.joints.ratchet import RatchetMotion
-from ...model import BuildError, Finding, Geneva, Ratchet, mm
+from ...model import BuildError, Geneva, Ratchet, mm
 from ...model.geometry import unit
 from ..drives.kinds import drive_of
 from ..geometry import wheels
@@ -104,7 +104,9 @@ class RatchetParts(WheelParts[Ratchet]):
             shaped(plate, hook.moved(centre), centre + pivot, (centre + pivot, centre + elbow))
         engage(layout, wheel, *hooks)
 
-    def returns(self, loads: Loads | None, masses: Callable[[], Sequence[Mass]]) -> Iterator[Return]:
+    def returns(
+        self, loads: Loads | None, masses: Callable[[], Sequence[Mass]]
+    ) -> Iterator[Return]:
         """A pawl must drop into each tooth against its own weight, and the shaking of its arm."""
         ratchet, motion = self.joint, RatchetMotion(self.mechanism, self.joint)
         speed = abs(loads.speed if loads else 0.0) or USUAL_SPEED

@@ -2,14 +2,13 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from itertools import pairwise
 
 from ...model.geometry import unit
 from ..geometry.boolean import combine, single
 from ..geometry.profile import Profile, circle, hull, rectangle, ring
 from ..hardware import fasteners as hw
 from ..layout import Layout, Plate
-from ..part import Bore, Part, Piece, Slab
+from ..part import Bore, Part, Piece
 from ..standards import JAM_NUTS, ROD_ENDS
 
 

@@ -46,7 +46,9 @@ class TSlot(Bolt):
 
     def rows(self, spans: Sequence[Span]) -> Iterator[Row]:
         under = spans[0].low - self.washer
-        yield Row(hw.screw(self.thread, self.length), under - SCREWS[self.thread].head_height, "screw")
+        yield Row(
+            hw.screw(self.thread, self.length), under - SCREWS[self.thread].head_height, "screw"
+        )
         yield Row(hw.washer(self.thread), under, "washer")
         yield Row(hw.nut(self.thread), spans[-1].high + NECK, "locknut", hint="laid in its slot")
 
@@ -67,5 +69,7 @@ def tabbed(kit: Kit, body: Contour, tabs: Sequence[Contour], slots: Sequence[Pro
     for edge, following in zip(edges, edges[1:] + edges[:1], strict=True):
         before, after = edge.heading(1), following.heading(0)
         if radius and cross(before, after) < -0.5:
-            reliefs.append(Profile(circle(2 * radius, edge.end + unit(after - before) * radius * 0.98)))
+            reliefs.append(
+                Profile(circle(2 * radius, edge.end + unit(after - before) * radius * 0.98))
+            )
     return single(combine([plate], [*reliefs, *slots]))

@@ -63,11 +63,23 @@ def add_attachment(layout: Layout, link: str, shape: cq.Shape) -> None:
     for slab in part.slabs:
         anchor = Anchor(plate, face + slab.low, face + slab.high)
         body = Body(name, Shape(link, slab.profile), [anchor], {plate})
-        body.spares = {name, *(column.name for column in (*relieved, *screws))}  # its own bands touch
+        body.spares = {
+            name,
+            *(column.name for column in (*relieved, *screws)),
+        }  # its own bands touch
         layout.bodies.append(body)
 
     def piece(z: Heights, pieces: Sequence[Piece]) -> list[Piece]:
-        return [Piece(part, link, 0j, z[plate] + face, joints=frozenset(c.joint for c in screws), role="attachment")]
+        return [
+            Piece(
+                part,
+                link,
+                0j,
+                z[plate] + face,
+                joints=frozenset(c.joint for c in screws),
+                role="attachment",
+            )
+        ]
 
     layout.extras.append(piece)
     if relieved:
@@ -79,7 +91,9 @@ def footing(shape: cq.Shape) -> tuple[Any, float, bool]:
     """The area in which it lies on its link, its height, and whether it lies behind the link."""
     box = shape.BoundingBox()
     behind = box.zmax < 1e-3
-    skin = cq.Solid.makeBox(box.xlen + 2, box.ylen + 2, SKIN, (box.xmin - 1, box.ymin - 1, -SKIN * behind))
+    skin = cq.Solid.makeBox(
+        box.xlen + 2, box.ylen + 2, SKIN, (box.xmin - 1, box.ymin - 1, -SKIN * behind)
+    )
     foot = shape.intersect(skin)
     area = shapely.union_all([s.profile.polygon for s in _bands(foot)] if foot.Solids() else [])
     return area, -box.zmin if behind else box.zmax, behind
@@ -90,7 +104,9 @@ def _drilled(shape: cq.Shape, screw: Column, layout: Layout, behind: bool) -> cq
     way, far = (0, 0, -1 if behind else 1), shape.BoundingBox().DiagonalLength
     radii = screw.style.hole(True) / 2, screw.style.radius + layout.options.clearance + 3 * MESH
     starts = [(screw.at.real, screw.at.imag, way[2] * z) for z in (-1, layout.fixings[screw])]
-    return shape.cut(*(cq.Solid.makeCylinder(r, far, at, way) for r, at in zip(radii, starts, strict=True)))
+    return shape.cut(
+        *(cq.Solid.makeCylinder(r, far, at, way) for r, at in zip(radii, starts, strict=True))
+    )
 
 
 def _bands(shape: cq.Shape) -> Iterator[Slab]:

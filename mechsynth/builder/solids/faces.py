@@ -17,7 +17,9 @@ CURVE_STEP = 2.0  # mm of any other curve that one arc stands for
 def profile_of(given: Any) -> Profile:
     """From a face, a sketch, a closed wire or a Workplane that holds one. Its z is left out."""
     shapes = given.vals() if isinstance(given, cq.Workplane | cq.Sketch) else [given]
-    shapes = [s for shape in shapes for s in (shape.vals() if isinstance(shape, cq.Sketch) else [shape])]
+    shapes = [
+        s for shape in shapes for s in (shape.vals() if isinstance(shape, cq.Sketch) else [shape])
+    ]
     shapes = [shape for shape in shapes if isinstance(shape, cq.Shape)]
     faces = [face for shape in shapes for face in shape.Faces()]
     if not faces and len(shapes) == 1 and isinstance(shapes[0], cq.Wire) and shapes[0].IsClosed():

@@ -142,7 +142,9 @@ def linear_guide(
         name=f"{style} guide",
     )
     sliders: Mapping[str, Any] = {"block": settings}
-    machine = build(mechanism, process, kit=kit, slider=style, sliders=sliders, drive="none", stops=False)
+    machine = build(
+        mechanism, process, kit=kit, slider=style, sliders=sliders, drive="none", stops=False
+    )
     result = machine.assembly()
     result.metadata["findings"] = machine.findings
     return result

@@ -28,7 +28,6 @@ from ..joints.wheelwork import engage
 from ..layout import Layout, Plate, Seat, Stand
 from ..pins import Style, plain_style, style_of
 from ..shafts import shaft_of
-from ..standards import ROD_ENDS
 from .variants import Variant, beyond, can_double, crank_pin
 
 
@@ -41,7 +40,10 @@ class Arranger:
         self.at, self.pivot = spots(self.mechanism), ground_pivot(self.mechanism)
         self.parts = list(zip(parts_of(self.mechanism), variant.choices, strict=True))
         self.drive = drive_of(self.options, long=variant.long_shaft)
-        self.drives = [self.drive, *(drive_of(self.options, k) for k in list(self.options.drives)[1:])]
+        self.drives = [
+            self.drive,
+            *(drive_of(self.options, k) for k in list(self.options.drives)[1:]),
+        ]
         self.eccentric = crank_pin(self.mechanism) if variant.eccentric else None
         self.shafts: dict[str, Drive] = {}  # where a drive's shaft takes the place of a pin
         for drive in self.drives:
@@ -84,8 +86,8 @@ class Arranger:
     def _share_layers(self) -> None:
         layout = self.layout
         for group in self.options.same_layer:
-            plates = [(layout.own.get(k) or layout.hubs.get(k) or [None])[0] for k in group]
-            for first, other in combinations(filter(None, plates), 2):
+            plates = [(layout.own[link] or layout.hubs[link])[0] for link in group]
+            for first, other in combinations(plates, 2):
                 if frozenset([first, other]) in layout.gaps:
                     raise InputError(
                         f"same_layer has {first.link} and {other.link}, but they are on one pin."
@@ -280,9 +282,7 @@ class Arranger:
                     (driver, straps[0].name),
                 )
             discs = add_eccentric(layout, self.eccentric, pivot, cheeks, straps)
-        column = drive.add_shaft(
-            layout, [*cheeks, *discs, *layout.hubs.get(driver, ())], running
-        )
+        column = drive.add_shaft(layout, [*cheeks, *discs, *layout.hubs.get(driver, ())], running)
         column.friends |= {*straps, *(plate.passes for plate in running if plate.passes)}
         for pair in map(frozenset, combinations([*cheeks, *straps, *discs] if discs else [], 2)):
             if layout.gaps.get(pair, 0.0) is not None:

@@ -140,7 +140,10 @@ class Planner:
         variant = replace(variant, accessories=(*variant.accessories, *added))
         other, options = copy(self), stack.layout.options
         other.options = options
-        layout, asked = other._layout(variant), any(a.required for a, _ in added[:1]) and len(added) == 1
+        layout, asked = (
+            other._layout(variant),
+            any(a.required for a, _ in added[:1]) and len(added) == 1,
+        )
         layout.notes += [note for note in stack.layout.notes if note.code == "straddled"]
         bend = asked or any(plate.bent for plate in stack.layout.plates)
         frames = None if asked else (stack.two_plates,)
@@ -175,18 +178,20 @@ class Planner:
             region = Shape(self.mechanism.ground, Profile(polygon(from_xy(corners))))
             layout.bodies.append(Body(f"keep-out region {k}", region, []))
         for accessory, choice in (own for own in variant.accessories if not own[0].needs_outlines):
-            accessory.add(layout, choice)
+            accessory.equip(layout, choice)
         arranger.add_points()
         for link, shape in self.attached.items():
             from ..solids.attach import add_attachment
 
             add_attachment(layout, link, shape)
         for accessory, choice in (own for own in variant.accessories if own[0].needs_outlines):
-            accessory.add(layout, choice)
+            accessory.equip(layout, choice)
         arranger.mark_outboard()
         return layout
 
-    def _stack(self, layout: Layout, steps: int, bend: bool, frames: Sequence[bool] | None = None) -> Stack:
+    def _stack(
+        self, layout: Layout, steps: int, bend: bool, frames: Sequence[bool] | None = None
+    ) -> Stack:
         """Straight links on one plate, then on two; then bent ones. The last try if all fail."""
         allowed = {"auto": (False, True), "one-plate": (False,), "two-plate": (True,)}
         stacks = []

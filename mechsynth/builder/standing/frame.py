@@ -1,7 +1,6 @@
 """The frame: one plate or two, drawn once stacking has said which holds each pivot."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 
 import numpy as np
 import shapely
@@ -82,7 +81,9 @@ def _mounting_holes(room: Room, back: Plate, diameter: float) -> list[complex]:
     if holes and not _fits(layout, Profile(hull([(at, room.boss) for at in holes]))):
         holes = []
     if not holes and layout.bounds is not None and len(holes := spread(room, 4)) < 2:
-        raise BuildError(f"The {_bounds_name(layout)} has no room for two mounting holes.", (back.name,))
+        raise BuildError(
+            f"The {_bounds_name(layout)} has no room for two mounting holes.", (back.name,)
+        )
     back.holes += [circle(diameter, at) for at in holes]
     back.bosses += [(at, room.boss) for at in holes]
     width = layout.options.width(back.link)
@@ -98,15 +99,19 @@ def _fits(layout: Layout, outline: Profile) -> bool:
     x0, y0, x1, y1 = outline.polygon.bounds
     stock = sorted(layout.process.stock or layout.process.usual_stock)
     sides = sorted((x1 - x0, y1 - y0))
-    too_wide = sides[0] > stock[0] or stock[1] < sides[1] < np.hypot(*stock)
-    return not too_wide and not outline.polygon.intersects(_obstacle(layout, layout.mechanism.ground))
+    too_wide = sides[0] > stock[0] or stock[1] < sides[1] < np.hypot(stock[0], stock[1])
+    return not too_wide and not outline.polygon.intersects(
+        _obstacle(layout, layout.mechanism.ground)
+    )
 
 
 def _obstacle(layout: Layout, link: str, front: bool = False) -> shapely.Geometry:
     """The keep-out regions, all beyond the bounds, and for the front plate what reaches out."""
     bodies = [body for body in layout.bodies if not body.anchors]
     if front:
-        reaching = (b for b in layout.bodies if b.open and b.anchors[0].plate not in layout.outboard)
+        reaching = (
+            b for b in layout.bodies if b.open and b.anchors[0].plate not in layout.outboard
+        )
         bodies += reaching
     areas = [layout.sweep.swept(body.shape, link) for body in bodies]
     if layout.bounds is not None:
@@ -137,10 +142,14 @@ def _bend(layout: Layout, plate: Plate, front: bool) -> None:
     """Bend the plate round what is in its way, if anything is."""
     obstacle = _obstacle(layout, plate.link, front)
     if layout.shape(plate).profile.polygon.intersects(obstacle):
-        plate.outline = bent(plate.bosses, layout.options.width(plate.link), layout.corner(), obstacle)
+        plate.outline = bent(
+            plate.bosses, layout.options.width(plate.link), layout.corner(), obstacle
+        )
         if plate.outline is None:
             if layout.bounds is not None:
-                raise BuildError(f"{plate.name} does not fit the {_bounds_name(layout)}.", (plate.name,))
+                raise BuildError(
+                    f"{plate.name} does not fit the {_bounds_name(layout)}.", (plate.name,)
+                )
             raise BuildError(
                 f"{plate.name} cannot be led round the keep-out regions, or round what the links"
                 " carry. Move those off its pivots.",
@@ -152,10 +161,11 @@ def _check_bounds(layout: Layout, pieces: Sequence[Piece]) -> None:
     if not layout.options.mount:
         return
     mount = shapely.Polygon([(z.real, z.imag) for z in layout.options.mount]).buffer(OUTSIDE)
-    for piece in pieces:
-        if piece.link == layout.mechanism.ground and piece.role != "attachment":
-            if not all(mount.contains(slab.profile.polygon) for slab in piece.slabs):
-                raise BuildError(f"The mount is too small for {piece.label}.", (piece.part.name,))
+    for piece in (
+        p for p in pieces if p.link == layout.mechanism.ground and p.role != "attachment"
+    ):
+        if not all(mount.contains(slab.profile.polygon) for slab in piece.slabs):
+            raise BuildError(f"The mount is too small for {piece.label}.", (piece.part.name,))
 
 
 def _bounds_name(layout: Layout) -> str:

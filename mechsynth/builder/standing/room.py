@@ -15,6 +15,7 @@ from ..part import Piece
 RAYS = 36  # directions in which room for a standoff is sought; a multiple of three
 GROWTHS = np.array([0, 3, 6, 9, 12, 15, 18, 22, 26, 30, 36, 44, 54, 66, 80, 100.0])  # mm, of a side
 SCREWDRIVER = 3.5  # mm: the radius of the way in to a mounting screw
+SMALL = 100.0  # mm^2: a smaller part is a nut or a spacer, and lies over or under a plate
 HELD_AT = 7  # poses at which the links may be held, to reach one
 SPREAD_GRID = 60  # places across the frame's bounds at which a hole is tried
 
@@ -35,14 +36,22 @@ class Room:
         driven: bool = False,
     ) -> None:
         self.layout, self.plates, self.radius = layout, plates, radius
-        slabs = [(Shape(p.link, slab.profile), slab) for p in pieces for slab in p.slabs if p.role != "attachment" or p.link != layout.mechanism.ground or slab.high > 0]
-        self.shapes = list(dict.fromkeys(s for s, slab in slabs if 0 < slab.high and slab.low < top + layout.gap))
-        self.shapes += [s for s, slab in slabs if slab.high <= 0 and s.link == layout.mechanism.ground]
-        self.shapes += [b.shape for b in layout.bodies if b.open and len(plates) > 1 and b.shape.profile.area < layout.mechanism.size**2]
-        self.over = [shape for shape, slab in slabs if driven and slab.low > 0 and shape.profile.area > 100]
+        ground = layout.mechanism.ground
+        slabs = [
+            (Shape(piece.link, slab.profile), slab)
+            for piece in pieces
+            for slab in piece.slabs
+            # What is attached behind the frame is the wall, which the screws are to go into.
+            if slab.high > 0 or (piece.role != "attachment" and piece.link == ground)
+        ]
+        self.shapes = list(dict.fromkeys(s for s, slab in slabs if slab.low < top + layout.gap))
+        plates_in_front = [s for s, slab in slabs if slab.low > 0 and s.profile.area > SMALL]
+        self.over = plates_in_front if driven else []
         self.regions = [body.shape for body in layout.bodies if not body.anchors]
         self.step = max(2.0, layout.mechanism.size / 60)
-        self.boss = max(layout.options.pin / 2 + layout.options.margin(layout.mechanism.ground), radius + 1)
+        self.boss = max(
+            layout.options.pin / 2 + layout.options.margin(layout.mechanism.ground), radius + 1
+        )
 
     def free(self, spots: Points) -> Flags:
         layout = self.layout
@@ -80,7 +89,9 @@ class Room:
         for shape in self.over:
             turn, shift = sweep.relative(sweep.ground, shape.link, samples)
             seen = spots[:, None] * turn + shift
-            covered |= shapely.contains_xy(shape.profile.polygon.buffer(SCREWDRIVER), seen.real, seen.imag)
+            covered |= shapely.contains_xy(
+                shape.profile.polygon.buffer(SCREWDRIVER), seen.real, seen.imag
+            )
         return np.asarray(~covered.all(axis=1))
 
 
@@ -121,17 +132,23 @@ def square_corners(room: Room, plate: Plate) -> list[complex]:
     # Of two that are as small, the one that has the pivots nearer its middle.
     off = np.abs(left + right + 1j * (bottom + top) - 2 * centres.mean())
     cost = np.where(fits, (right - left) * (top - bottom) + least * off / 2, np.inf)
-    x0, x1, y0, y1 = (side[k] for side, k in zip(sides, np.unravel_index(cost.argmin(), cost.shape), strict=True))
+    x0, x1, y0, y1 = (
+        side[k] for side, k in zip(sides, np.unravel_index(cost.argmin(), cost.shape), strict=True)
+    )
     return [complex(x, y) for y in (y0, y1) for x in (x0, x1)]
 
 
 def spread(room: Room, count: int) -> list[complex]:
     """Up to that many free spots within the frame's bounds, near what it holds and well apart."""
     layout = room.layout
-    held = shapely.multipoints(to_xy([c for plate in room.plates for c, _ in plate.bosses])).convex_hull
+    held = shapely.multipoints(
+        to_xy([c for plate in room.plates for c, _ in plate.bosses])
+    ).convex_hull
     area = layout.bounds if layout.options.outline else layout.bounds & held.buffer(GROWTHS[-1])
     x0, y0, x1, y1 = area.bounds
-    spots = (np.linspace(x0, x1, SPREAD_GRID) + 1j * np.linspace(y0, y1, SPREAD_GRID)[:, None]).ravel()
+    spots = (
+        np.linspace(x0, x1, SPREAD_GRID) + 1j * np.linspace(y0, y1, SPREAD_GRID)[:, None]
+    ).ravel()
     spots = spots[room.free(spots)]
     # An outline of the user's own does not grow, so its holes may as well be far out.
     off = shapely.distance(held, shapely.points(to_xy(spots))) * (not layout.options.outline)

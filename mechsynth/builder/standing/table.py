@@ -64,9 +64,9 @@ def upright(layout: Layout, back: Plate, pieces: Sequence[Piece]) -> list[Piece]
     behind = max(reach, SIDE + RIM, RIM - min(piece.low for piece in pieces))
     added += _base(layout, xs, floor, (-behind, front), screwed)
     how = "screws, with a nut in each slot. Stick the feet under the base" if screwed else "glue"
-    text = f"Push each gusset's tabs into the back of the frame, and then into the base. Fix them with {how}."
+    text = f"Push each gusset into the back of the frame, and into the base. Fix them with {how}."
     layout.closings.insert(0, Closing(TAG, "The stand", text))
-    message = f"It stands upright on a base, whose top is at y = {floor:g}, {low - floor:.0f} mm under all that moves."
+    message = f"It stands on a base at y = {floor:g}, {low - floor:.0f} mm under all that moves."
     layout.notes.append(Finding("stand", "note", message, ground, float(floor)))
     return [replace(piece, joints=frozenset([TAG])) for piece in added]
 
@@ -74,7 +74,9 @@ def upright(layout: Layout, back: Plate, pieces: Sequence[Piece]) -> list[Piece]
 def _extent(layout: Layout, pieces: Sequence[Piece], back: Plate) -> np.ndarray:
     """The lower left and the upper right corner of all the room that the machine sweeps."""
     boxes = [layout.sweep.box(Shape(p.link, slab.profile)) for p in pieces for slab in p.slabs]
-    boxes += [layout.sweep.box(body.shape) for body in layout.bodies if body.friends and not body.open]
+    boxes += [
+        layout.sweep.box(body.shape) for body in layout.bodies if body.friends and not body.open
+    ]
     boxes.append(layout.sweep.box(layout.drafted(back)))
     return np.array([np.min(boxes, axis=0)[0], np.max(boxes, axis=0)[1]])
 
@@ -116,10 +118,14 @@ def _base(
     outline = rectangle(right - left, front - behind, 6, complex(-left - right, behind + front) / 2)
     holes = [mortise(kit, TAB, complex(-x, -y), 1j) for x in xs for y in TABS]
     holes += [circle(slot.hole(True), complex(-x, -SCREW)) for x in xs if screwed]
-    part = flat_part(layout.name(f"{ground} base"), Profile(outline, tuple(holes)), process.thickness, process)
+    part = flat_part(
+        layout.name(f"{ground} base"), Profile(outline, tuple(holes)), process.thickness, process
+    )
     under = 1j * (floor - process.thickness)
     yield Piece(part, ground, under, 0.0, 1j, "lying")
     for x in xs if screwed else ():
-        yield from lay(slot.rows([Span(0.0, process.thickness, True)]), ground, x + under, 1j, -SCREW, TAG)
+        yield from lay(
+            slot.rows([Span(0.0, process.thickness, True)]), ground, x + under, 1j, -SCREW, TAG
+        )
         for z in (behind + RIM - 3, front - RIM + 3):
             yield Piece(rubber_foot(), ground, x + under, z, -1j, "lying", role="foot")

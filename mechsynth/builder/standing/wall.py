@@ -1,4 +1,4 @@
-"""What lies between the frame and a wall or a table, so that nothing of the machine is behind z = 0.
+"""What lies between the frame and a wall or a table, so that nothing is behind z = 0.
 
 Screw heads sink into pockets in a few backing plates. Where a motor needs more depth than those
 would give, the frame stands on posts from a base plate.
@@ -12,21 +12,19 @@ import numpy as np
 import shapely
 
 from ...model import Finding, ground_pivot, spots
-from ...model.geometry import to_xy, unit
-from ..geometry.profile import Contour, Disc, Profile, circle, hull, ring
+from ...model.geometry import unit
+from ..geometry.profile import Disc, Profile, circle, hull
 from ..hardware import fasteners as hw
-from ..hardware.kits import SHEET_ERROR, InchKit, PrintedKit
+from ..hardware.kits import SHEET_ERROR, MetricKit, PrintedKit
 from ..layout import Closing, Layout, Plate, place
-from ..part import Part, Piece, flat_part
+from ..part import Piece, flat_part
 from ..pins import Bolt, Span, Style
 from ..process import FDM
-from ..standards import WOOD_SCREWS
 from .mounting import Mounting
 from .table import rubber_foot
 
 DEEPEST = 13.0  # mm of backing; beyond this, posts take less material
 AIR = 0.5  # mm round and behind what lies in a pocket
-BITE = 8.0  # mm of a wall screw in the wall, at least
 WALL_SCREW = 5.0  # mm kept free over the base plate for their heads
 TAG = "the wall"
 
@@ -66,13 +64,16 @@ class Backing:
         if layout.options.mount:
             plates = list(self._plates(outline, pockets, holes, depth, face))
             wall = min((piece.low for piece in plates), default=face)
-            added += [*plates, *self._screws(holes, face + grip, face + grip - wall, outline, text)]
+            added += plates
+            self._screwed(holes, face + grip - wall, outline, text)
         else:
             added += self._feet(posts, face)
             wall = min(piece.low for piece in added)
         layout.drawn_springs = [s._replace(z=s.z - wall) for s in layout.drawn_springs]
         added = [replace(piece, joints=piece.joints | {TAG}) for piece in added]
-        return [p if _is_the_wall(layout, p) else replace(p, z=p.z - wall) for p in (*pieces, *added)]
+        return [
+            p if _is_the_wall(layout, p) else replace(p, z=p.z - wall) for p in (*pieces, *added)
+        ]
 
     def _posts(
         self, outline: Profile, posts: Sequence[complex], holes: Sequence[complex]
@@ -81,12 +82,14 @@ class Backing:
         layout, post, ground = self.layout, self.post, self.back.link
         process, kit = layout.process, layout.kit
         gap = max(self.depth + WALL_SCREW + AIR, 2 * post.frame_gap)
-        if kit.layered:  # whole layers, and a nut at each end
+        if isinstance(kit, MetricKit):  # whole layers, and a nut at each end
             gap = 2 * post.frame_gap + math.ceil((gap - 2 * post.frame_gap) / kit.pitch) * kit.pitch
         face = -gap - process.thickness
         cuts = [circle(post.hole(True), at) for at in posts]
         cuts += [circle(self.screw.hole(True) + 0.2, at) for at in holes]
-        base = flat_part(layout.name(f"{ground} base"), outline.pierced(cuts), process.thickness, process)
+        base = flat_part(
+            layout.name(f"{ground} base"), outline.pierced(cuts), process.thickness, process
+        )
         spans = [Span(face, -gap, True, frame=True), Span(0.0, layout.frame_thickness, True)]
         pieces = [Piece(base, ground, 0j, face)]
         for at in posts:
@@ -104,7 +107,10 @@ class Backing:
         process, ground = self.layout.process, self.back.link
         if not pockets:
             return
-        thickness, count = process.thickness, math.ceil((depth + 0.1) / (process.thickness - SHEET_ERROR))
+        thickness, count = (
+            process.thickness,
+            math.ceil((depth + 0.1) / (process.thickness - SHEET_ERROR)),
+        )
         if isinstance(process, FDM) and not self.layout.kit.layered:
             thickness, count = math.ceil(depth + AIR), 1
         cuts = [hull(group) for group in pockets]
@@ -115,33 +121,20 @@ class Backing:
         part = flat_part(self.layout.name(f"{ground} backing"), profile, thickness, process)
         yield from (Piece(part, ground, 0j, face - k * thickness) for k in range(1, count + 1))
 
-    def _screws(
-        self, holes: Sequence[complex], under: float, grip: float, outline: Profile, text: str
-    ) -> list[Piece]:
-        """Wood screws, drawn as far as the wall. A printed kit leaves them to the user."""
+    def _screwed(self, holes: Sequence[complex], grip: float, outline: Profile, text: str) -> None:
+        """The wall's screws are on the shopping list, but are not drawn: they lie behind z = 0."""
         layout, thread = self.layout, self.screw.thread
-        sizes = [d for d in WOOD_SCREWS if (d != round(d)) == isinstance(layout.kit, InchKit)]
-        diameter = max((d for d in sizes if d <= thread), default=min(sizes))
-        size = WOOD_SCREWS[diameter]
-        length = hw.stock_length(size.lengths, grip + BITE)
-        spelt = f"{size.name} x {hw.inches(length)} in" if "#" in size.name else f"{size.name}x{length:g}"
-        layers = (ring(size.head_diameter), size.head_height), (ring(min(diameter, thread)), grip)
-        words = f"{spelt} pan head wood screw"
-        part = hw.bought("wood screw", spelt, "steel", *layers, words=words, listed=length in size.lengths)
         layout.mounting = Mounting(layout.options.mount, outline.outer, tuple(holes), thread, grip)
         message = (
-            f"The frame lies flat inside its mount, on {len(holes)} wood screws {spelt}. They reach"
-            f" {length - grip:.0f} mm into the wall."
+            f"The frame lies flat inside its mount, on {len(holes)} screws of {thread:.3g} mm. They"
+            f" pass {grip:.3g} mm of the machine before they reach the wall."
         )
-        remedy = "In a thinner wall, use machine screws and nuts."
-        layout.notes.append(Finding("mount", "note", message, self.back.link, grip, remedy=remedy))
-        text = f"Drill the wall through the drilling template. {text}, and drive {len(holes)} wood screws {spelt}."
+        layout.notes.append(Finding("mount", "pass", message, self.back.link, grip))
+        text = (
+            f"Drill the wall through drilling.pdf. {text}, and drive the {len(holes)} wood screws."
+        )
         text += " Move the links to reach them." * (not self.on_posts)
         layout.closings.insert(0, Closing(TAG, "Screw it to the wall", text))
-        if isinstance(layout.kit, PrintedKit):
-            return []
-        top, ground = under + size.head_height, self.back.link
-        return [Piece(part, ground, at, top, 1, "inverted", role="wall screw") for at in holes]
 
     def _feet(self, posts: Sequence[complex], face: float) -> list[Piece]:
         """Under a base that lies on a table. The heads of printed posts are feet enough."""
@@ -151,7 +144,9 @@ class Backing:
         if not isinstance(layout.kit, PrintedKit):
             foot = rubber_foot()
             places = _between(posts, self.post.radius + hw.diameter(foot) / 2 + 1)
-            feet = [Piece(foot, self.back.link, at, face, 1, "inverted", role="foot") for at in places]
+            feet = [
+                Piece(foot, self.back.link, at, face, 1, "inverted", role="foot") for at in places
+            ]
             text += " Stick the feet under the base."
         layout.closings.insert(0, Closing(TAG, "The base", text))
         return feet
@@ -168,14 +163,20 @@ def _pockets(layout: Layout, pieces: Sequence[Piece]) -> list[list[Disc]]:
     for piece in pieces:
         path = layout.sweep.trace(piece.link, piece.at, layout.mechanism.ground)
         still = np.abs(path - path[0]).max() < 1e-6
-        centre = piece.at if still else spots(layout.mechanism)[ground_pivot(layout.mechanism, piece.link) or ""]
+        centre = (
+            piece.at
+            if still
+            else spots(layout.mechanism)[ground_pivot(layout.mechanism, piece.link) or ""]
+        )
         rims = (slab.profile.outer.flattened() for slab in piece.slabs if slab.low < 0)
         radius = max(float(np.abs(rim - centre).max()) for rim in rims) + AIR
         discs[centre] = max(discs.get(centre, 0.0), round(radius, 2))
     groups: list[list[Disc]] = []
     for disc in discs.items():
         area = Profile(circle(2 * disc[1], disc[0])).polygon
-        near = [g for g in groups if Profile(hull(g)).polygon.distance(area) < layout.process.min_wall]
+        near = [
+            g for g in groups if Profile(hull(g)).polygon.distance(area) < layout.process.min_wall
+        ]
         groups = [*(g for g in groups if g not in near), [disc, *(d for g in near for d in g)]]
     return groups
 
@@ -184,4 +185,8 @@ def _between(posts: Sequence[complex], apart: float) -> list[complex]:
     """A place beside each post, towards the middle of the plate."""
     middle = complex(np.mean(posts))
     places = [complex(at + unit(middle - at) * min(apart, abs(middle - at))) for at in posts]
-    return [at for k, at in enumerate(places) if all(abs(at - other) >= apart - 1e-6 for other in (*places[:k], *posts))] or [middle]
+    return [
+        at
+        for k, at in enumerate(places)
+        if all(abs(at - other) >= apart - 1e-6 for other in (*places[:k], *posts))
+    ] or [middle]
