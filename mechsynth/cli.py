@@ -33,6 +33,9 @@ from .output.order import Order
 from .tasks.result import Candidate
 from .topology import chains
 
+# The checks that are printed even if they pass.
+ALWAYS_SAID = ("clearance", "effort", "mount", "return-force", "stops")
+
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run a command. The status is 0 if done, 1 if there is no answer, 2 if the input is wrong."""
@@ -154,7 +157,7 @@ def _make(arguments: argparse.Namespace) -> None:
     kit = machine.settings["kit"] or usual_kit(machine.process)
     print(f"{made} parts to make ({machine.process.name}) and {bought} to buy, in the {kit} kit")
     figures = [f for f in found.findings if f.code != "transmission"]
-    checks = [f for f in machine.findings if f.severity != "pass" or f.code == "clearance"]
+    checks = [f for f in machine.findings if f.severity != "pass" or f.code in ALWAYS_SAID]
     _print_findings(dict.fromkeys([*figures, *checks, *stale]))
     print(f"Written to {Path(arguments.output)}")
 

@@ -13,7 +13,7 @@ from ..builder.building import assemble, frame_room, keyword_defaults, pin_spaci
 from ..catalog.registry import sizing
 from ..catalog.room import Built, Sizing, first_built
 from ..catalog.strokes import quick_return
-from ..model import BuildError, DesignError, Finding, Mechanism, lengths
+from ..model import BuildError, DesignError, Finding, Mechanism, lengths, validate
 from ..synthesis import Candidate, Limits, Synthesis
 from ..synthesis.verify import assess, pin_distances
 from ..tasks.limits import outside_region, with_mount
@@ -48,7 +48,12 @@ def job_loads(job: Job, mechanism: Mechanism) -> Loads | None:
 
 def _options(job: Job) -> dict[str, Any]:
     shared = {"keep_out": job.limits.keep_out, "mount": job.limits.mount}
-    return {**shared, **job.options, "loads": job.loads}
+    options = {**shared, **job.options, "loads": job.loads}
+    if job.task.get("link_clearance") is not None and job.task.get("obstacles"):
+        # The linkage shares the obstacles' space, so its plates and screws must miss them too.
+        given = validate.items("keep_out", options["keep_out"] or ())
+        options["keep_out"] = [*given, *job.task["obstacles"]]
+    return options
 
 
 def _stray_holes(machine: Machine, limits: Limits) -> Iterator[Finding]:

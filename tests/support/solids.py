@@ -65,3 +65,26 @@ def faults(machine, poses=4, slack=0.6):
             if not next(overlaps(moved(own, z=lift), others), None):
                 found.append(("loose", link, lift))
     return found
+
+
+def meets(machine, drive):
+    """The names of the first two solids of different links that overlap at a drive, if any do."""
+    motion = ms.simulate(machine.mechanism, [drive])
+    placed = [moved(own, *motion.pose(link)[0]) for link, own in solids_of(machine).items()]
+    return next((found[:2] for pair in combinations(placed, 2) for found in overlaps(*pair)), None)
+
+
+def misfits(machine, mount=None, stops=True):
+    """Solids behind the wall, a frame outside a rectangular mount, and ends that nothing stops."""
+    solids, found = solids_of(machine), []
+    if mount is not None:
+        frame = boxes(solids[machine.mechanism.ground])[:, :, :2]
+        if (frame < np.min(mount, 0) - 0.01).any() or (frame > np.max(mount, 0) + 0.01).any():
+            found.append("the frame leaves its mount")
+        if abs(min(boxes(own)[:, 0, 2].min() for own in solids.values())) > 1e-4:
+            found.append("it does not lie on z = 0")
+    low, high = ms.travel(machine.mechanism).working
+    for drive in (low - 1.5, high + 1.5) if stops else ():
+        if not any("stop" in name for name in meets(machine, drive) or ()):
+            found.append(f"nothing stops it before {drive:.1f}")
+    return found

@@ -10,6 +10,8 @@ from ...model import BuildError, Finding
 from ...model.geometry import Flags, Points, Reals, to_xy
 from ..geometry.profile import Profile, circle
 from ..geometry.sweep import Shape
+from ..hardware.fasteners import thread_name
+from ..hardware.kits import PrintedKit
 from ..layout import Anchor, Body, Column, Layout, Plate
 from ..pins import Style, post_of
 
@@ -25,6 +27,7 @@ class Accessory:
     noun: ClassVar[str]  # for all of its kind
     choices = 1
     required = False
+    picky: ClassVar[bool] = False  # whether every choice is tried, for the lowest stack
     needs_outlines: ClassVar[bool] = False  # whether it is added last, when no link can grow more
 
     def add(self, layout: Layout, choice: int) -> None:
@@ -53,6 +56,13 @@ def plate_of(layout: Layout, link: str) -> Plate:
 
 def post_for(layout: Layout, thread: float = 4) -> Style:
     return post_of(layout.kit, thread)
+
+
+def named(post: Style, layout: Layout) -> str:
+    """What several such posts are called."""
+    if isinstance(layout.kit, PrintedKit):
+        return f"printed {post.pin:g} mm pins"
+    return f"{thread_name(post.pin)} screws"
 
 
 def has_room(layout: Layout, plate: Plate, places: Points, post: Style) -> Flags:

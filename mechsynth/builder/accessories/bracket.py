@@ -11,7 +11,7 @@ from ..layout import Closing, Column, Heights, Layout, Plate, lay
 from ..part import Bore, Part, Piece, flat_part
 from ..pins import Holding, Span, Style
 from ..pins.t_slot import TSlot, mortise, tabbed
-from .base import keep_clear, plate_of, post_for, screw_on
+from .base import keep_clear, named, plate_of, post_for, screw_on
 from .carriers import Carrier, spelt, steps
 
 LENGTH = 50.0  # mm along the lid
@@ -67,9 +67,9 @@ class Bracket(Carrier):
         layout.closings.append(Closing(tag, "The lid", text))
         self.say(
             layout,
-            f"The bracket of {self.link} holds a lid {self.grip:g} mm thick by two pins or screws,"
-            f" {2 * kind.half:g} mm apart about {spelt(middle)}. They lie in front of every other"
-            " part, so the lid's edge can too.",
+            f"The bracket of {self.link} holds a lid {self.grip:g} mm thick by two"
+            f" {named(lid_post, layout)}, {2 * kind.half:g} mm apart about {spelt(middle)}."
+            " They lie in front of every other part, so the lid's edge can too.",
         )
 
 

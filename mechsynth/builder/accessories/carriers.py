@@ -19,6 +19,7 @@ from .base import (
     everywhere,
     has_room,
     keep_clear,
+    named,
     plate_of,
     post_for,
     screw_on,
@@ -111,7 +112,7 @@ class Screws(Carrier):
             keep_clear(layout, plates[1], everywhere(layout, middle), screws)
         self.say(
             layout,
-            f"Your part is held on {plates[-1].name} by two {post.pin:.3g} mm pins or screws, at"
+            f"Your part is held on {plates[-1].name} by two {named(post, layout)}, at"
             f" {spelt(pair[0])} and {spelt(pair[1])}, and may be {self.grip:g} mm thick.",
         )
 
@@ -154,7 +155,7 @@ class BoltCircle(Carrier):
         self.take_point(layout, centre)
         self.say(
             layout,
-            f"{disc.name} has four {post.pin:.3g} mm pins or screws on a circle of {2 * radius:g}"
+            f"{disc.name} has four {named(post, layout)} on a circle of {2 * radius:g}"
             f" mm, for a part {self.grip:g} mm thick. Leave that room for the heads at"
             f" {spelt(posts[0] - centre)} and {spelt(posts[1] - centre)} from its centre.",
         )

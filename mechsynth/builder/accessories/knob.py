@@ -17,12 +17,13 @@ from .base import Accessory, everywhere, keep_clear, places_on, plate_of
 
 LENGTH = 16.0  # mm: enough for a finger and thumb, and short enough for a stock screw
 HANDY = 40.0  # mm from the pivot
+SHARES = (1.0, 0.75, 0.55, 0.4)  # of that, or of a wheel's radius, for each choice
 
 
 class FrontKnob(Accessory):
     """On one of the driver's own pins, since a rod would sweep over any other; or on a new one."""
 
-    noun, required, choices = "the knob", True, 3
+    noun, required, choices = "the knob", True, len(SHARES)
 
     def __init__(self, link: str) -> None:
         self.link = link
@@ -44,7 +45,9 @@ class FrontKnob(Accessory):
             places = places_on(layout, host, style, HANDY)
             if not len(places):
                 raise BuildError("Its pin would meet the others, or miss the plate.")
-            at = complex(places[np.abs(np.abs(places - centre) - HANDY).argmin()])
+            radii = np.abs(places - centre)
+            wanted = min(HANDY, radii.max()) * SHARES[choice - len(pins)]
+            at = complex(places[np.abs(radii - wanted).argmin()])
             name = layout.name(f"{link} knob pin")
             column = layout.column(
                 "the knob's pin", name, link, at, style, [layout.seat(host, at, style)]

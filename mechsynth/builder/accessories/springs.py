@@ -30,7 +30,9 @@ TILTS = np.radians([0, 25, -25, 50, -50])  # of the spring, from the way that it
 MOST_ANCHORS = 24  # places on the link that are tried
 LEAST_LEVER = 5.0  # mm about a pivot
 APART = 8.0  # mm between one choice's anchors and the next's
-CROSSED_COST = 30.0  # for each plate over the frame's anchor, where a millimetre of reach costs 1
+# What each costs, where a millimetre of reach costs 1: a plate over the frame's anchor, a radian of
+# tilt, and a newton of pull.
+CROSSED_COST, TILT_COST, PULL_COST = 30.0, 20.0, 0.5
 
 
 class GivenSpring(Accessory):
@@ -56,7 +58,10 @@ class GivenSpring(Accessory):
         except DesignError as error:
             self.why = str(error)
             raise BuildError(self.why) from None
-        add_spring(layout, stock, ends[choice], ends[1 - choice], self.number)
+        pin = max(thread for thread in layout.kit.threads if thread < stock.eye)
+        if np.abs(stock.pull(span)).max() < LIGHT:
+            pin = min(pin, _usual_pin(layout))
+        add_spring(layout, stock, ends[choice], ends[1 - choice], pin, self.number)
         wanted = spring.rate * (span - spring.free_length) + spring.tension
         off = np.abs(stock.pull(span) - wanted).max() / np.abs(wanted).max()
         got, asked = (
@@ -78,15 +83,17 @@ class _Sprung(NamedTuple):
     on_link: complex
     on_base: complex
     stock: StockSpring
+    pin: float
 
 
 class ReturnSpring(Accessory):
     """The lightest stock spring that keeps a follower on its cam, or a pawl on its teeth."""
 
-    noun, choices = "the anchors of springs", 6
+    noun, choices, picky = "the anchors of springs", 8, True
 
     def __init__(self, need: Return) -> None:
         self.need = need
+        self._choices: dict[tuple[tuple[complex, float], ...], list[_Sprung]] = {}
 
     def lacking(self) -> Finding:
         link = self.need.link
@@ -95,41 +102,58 @@ class ReturnSpring(Accessory):
         return Finding("return-force", "warning", message, link, remedy=remedy)
 
     def add(self, layout: Layout, choice: int) -> None:
-        need, kept = self.need, list[_Sprung]()
-        for one in sorted(self._sprung(layout), key=lambda one: one.cost):
-            if all(
-                abs(one.on_link - k.on_link) + abs(one.on_base - k.on_base) > 2 * APART
-                for k in kept
-            ):
-                kept.append(one)
-        if len(kept) <= choice:
+        # Each choice, and each later accessory, lays out the same machine again.
+        need, key = self.need, tuple((c.at, c.style.radius) for c in layout.columns)
+        if key not in self._choices:
+            self._choices[key] = self._best(layout)
+        if len(self._choices[key]) <= choice:
             raise BuildError("No anchors have room for a stock spring.")
-        _, on_link, on_base, stock = kept[choice]
-        add_spring(layout, stock, (need.base, on_base), (need.link, on_link))
+        _, on_link, on_base, stock, pin = self._choices[key][choice]
+        add_spring(layout, stock, (need.base, on_base), (need.link, on_link), pin)
         message = (
             f"Spring {stock.designation} keeps {need.link} on {need.against} in any attitude, at up"
             f" to {need.speed / 6:.3g} turns a minute."
         )
         layout.notes.append(Finding("return-force", "pass", message, need.link))
 
-    def _sprung(self, layout: Layout) -> Iterator[_Sprung]:
-        need, sweep, pin = self.need, layout.sweep, _anchor_style(layout, _usual_pin(layout) + 0.1)
+    def _best(self, layout: Layout) -> list[_Sprung]:
+        """Unlike ones, best first; on the kit's thinnest pins if the usual ones have no room."""
+        kept: list[_Sprung] = []
+        for pin in dict.fromkeys((_usual_pin(layout), layout.kit.threads[0])):
+            for one in sorted(
+                self._sprung(layout, _anchor_style(layout, pin)), key=lambda s: s.cost
+            ):
+                moves = (abs(one.on_link - k.on_link) + abs(one.on_base - k.on_base) for k in kept)
+                if min(moves, default=np.inf) > 2 * APART:
+                    kept.append(one)
+            if kept:
+                break
+        return kept
+
+    def _sprung(self, layout: Layout, pin: Style) -> Iterator[_Sprung]:
+        need, sweep, found = self.need, layout.sweep, list[_Sprung]()
         host = plate_of(layout, need.link)
         places = places_on(layout, host, pin, 6 * pin.radius)
         samples = np.linspace(0, len(sweep.drive) - 1, 49).astype(int)
         turn, shift = sweep.relative(need.link, need.base, samples)
         own = shapely.multipoints(to_xy([at for at, _ in host.bosses])).convex_hull
-        for at in _spread(places, MOST_ANCHORS):
-            path, way = turn * at + shift, need.direction or 1j * need.sense * unit(at - need.pivot)
-            start = path[dot(way, path).argmax()]  # where the spring is shortest
-            ends = start + way * np.outer(np.exp(1j * TILTS), SPANS)
-            for tilt, row, free in zip(TILTS, ends, self._room(layout, ends, pin), strict=True):
-                if one := self._lightest(path, row[free], pin.pin):
-                    reach = own.distance(shapely.Point(to_xy(at))) + abs(one[0] - start) / 2
-                    cost = reach + 20 * abs(tilt) + 0.5 * one[1].pull(abs(one[0] - path).max())
-                    if need.base == sweep.ground:
-                        cost += CROSSED_COST * sweepers(layout, np.array([one[0]]), pin.radius)[0]
-                    yield _Sprung(float(cost), complex(at), *one)
+        places = _spread(places, MOST_ANCHORS)
+        paths = turn * places[:, None] + shift
+        ways = need.direction + 1j * need.sense * unit(places - need.pivot)
+        # Each span starts from where the spring is shortest.
+        starts = paths[np.arange(len(places)), dot(ways[:, None], paths).argmax(axis=1)]
+        ends = starts[:, None, None] + ways[:, None, None] * np.outer(np.exp(1j * TILTS), SPANS)
+        free = self._room(layout, ends, pin)
+        for k, t in np.ndindex(*ends.shape[:2]):
+            if one := self._lightest(paths[k], ends[k, t][free[k, t]], pin.pin):
+                (end, stock), at = one, complex(places[k])
+                reach = own.distance(shapely.Point(to_xy(at))) + abs(end - starts[k]) / 2
+                pull = stock.pull(abs(end - paths[k]).max())
+                cost = reach + TILT_COST * abs(TILTS[t]) + PULL_COST * pull
+                found.append(_Sprung(float(cost), at, end, stock, pin.pin))
+        crossed = sweepers(layout, np.array([one.on_base for one in found], complex), pin.radius)
+        for one, count in zip(found, crossed * (need.base == sweep.ground), strict=True):
+            yield one._replace(cost=one.cost + CROSSED_COST * count)
 
     def _room(self, layout: Layout, places: Points, pin: Style) -> np.ndarray:
         if self.need.base == layout.mechanism.ground:
@@ -153,12 +177,14 @@ class ReturnSpring(Accessory):
         return None
 
 
-def add_spring(layout: Layout, stock: StockSpring, near: End, far: End, number: int = 0) -> None:
+def add_spring(
+    layout: Layout, stock: StockSpring, near: End, far: End, pin: float, number: int = 0
+) -> None:
     """Its two anchors, and the room that it sweeps. A spring of the loads has a `number`."""
     if layout.bounds is not None and near[0] == layout.mechanism.ground:
         near, far = far, near  # so that all that is drawn on the frame stays within its bounds
     name, sweep, lengths = layout.name(stock.noun), layout.sweep, _lengths(layout, near, far)
-    (first, one), (second, other) = (_anchor(layout, stock, end, name) for end in (near, far))
+    (first, one), (second, other) = (_anchor(layout, stock, end, pin, name) for end in (near, far))
     layout.level(first, second)
     heading, reach = complex(unit(far[1] - near[1])), _drawn_reach(layout, near, far, other, stock)
 
@@ -190,11 +216,13 @@ def add_spring(layout: Layout, stock: StockSpring, near: End, far: End, number: 
     layout.closings.append(Closing(name, f"The {name}", text))
 
 
-def _anchor(layout: Layout, stock: StockSpring, end: End, name: str) -> tuple[Plate, Column]:
+def _anchor(
+    layout: Layout, stock: StockSpring, end: End, pin: float, name: str
+) -> tuple[Plate, Column]:
     """Its eye, as a plate as thick as the spring, on a pin that is there or on a new one."""
     link, at = end
     if not (column := _pin_at(layout, end)):
-        style = _anchor_style(layout, stock.eye, abs(stock.pull(stock.longest)) < LIGHT)
+        style = _anchor_style(layout, pin)
         on_frame = link == layout.mechanism.ground
         host = layout.foot() if on_frame else plate_of(layout, link)
         there = np.array([at])
@@ -233,12 +261,9 @@ def _usual_pin(layout: Layout) -> float:
     return layout.kit.thread(min(layout.options.pin, 4))
 
 
-def _anchor_style(layout: Layout, eye: float, light: bool = True) -> Style:
-    """The usual pin for a light spring, and for a heavy one the thickest that its eye takes."""
-    kit, usual = layout.kit, _usual_pin(layout)
-    pin = max(thread for thread in kit.threads if thread < eye)
-    pin = usual if usual < eye and light else pin
-    return (Printed if isinstance(kit, PrintedKit) else Screwed)(kit, pin, layout.process.fit)
+def _anchor_style(layout: Layout, pin: float) -> Style:
+    kind = Printed if isinstance(layout.kit, PrintedKit) else Screwed
+    return kind(layout.kit, pin, layout.process.fit)
 
 
 def _lengths(layout: Layout, a: End, b: End) -> np.ndarray:

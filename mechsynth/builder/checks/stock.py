@@ -95,7 +95,9 @@ def _join(rise: np.ndarray, i: int, j: int, change: float) -> None:
 
 def _ties(layout: Layout, z: Heights) -> Iterator[Tie]:
     pitch = layout.process.thickness + layout.gap
-    for pair in (pair for pair, gap in layout.gaps.items() if gap is None):
+    level = (pair for pair, gap in layout.gaps.items() if gap is None)
+    # A stop or a spring does not mind if it lies a little high or low.
+    for pair in (pair for pair in level if pair.isdisjoint(layout.added)):
         back, front = sorted(pair, key=lambda plate: (z[plate], plate.name))
         rise = (z[front] - z[back]) / layout.process.thickness
         yield back, front, min(back.sheets, int(rise + EXACT)), 0.0

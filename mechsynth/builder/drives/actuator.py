@@ -42,8 +42,7 @@ class ActuatorDrive(Drive):
         at, heading = spots(layout.mechanism), self._heading(layout)
         pin = max(thread for thread in layout.kit.threads if thread <= size.hole)
         for point in (foot, eye):
-            style = joints[point].style if joints[point].style.startswith("printed") else "screw"
-            joints[point] = replace(joints[point], style=style, pin=pin)
+            joints[point] = replace(joints[point], style="screw", pin=pin)
         tag, plates = f"the guide of {rod}", []
         for link, part, origin in ((barrel, _case(size), at[foot]), (rod, _rod(size), at[eye])):
             plate = layout.plate(link, thickness=part.height)

@@ -64,7 +64,9 @@ class GearMotorDrive(ShaftDrive):
     def shaft(self, running: bool = False) -> Shaft:
         if isinstance(self.kit, MetricKit):
             return SocketHub(self.kit, running, self.size)
-        return shaft_of(self.kit, "coupling", running)
+        shaft = shaft_of(self.kit, "coupling", running)
+        shaft.free_end = GRIP + 1
+        return shaft
 
     def rating(self, layout: Layout) -> Rating:
         return Rating(self.size.torque, f"the {self.size.name} motor")
@@ -78,7 +80,7 @@ class GearMotorDrive(ShaftDrive):
         for spot in (at + local * heading for local in places):
             layout.drill(foot, spot, post.hole(True))
             keep_room(
-                layout, column, "a motor screw", spot, 2 * post.radius, foot.thickness + post.head
+                layout, column, "a motor screw", spot, 2 * post.radius, foot.thickness + post.tail
             )
         layout.behind.append((at + size.shaft_offset * heading, size.length / 2))
 

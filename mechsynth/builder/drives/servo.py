@@ -97,6 +97,9 @@ class ServoDrive(ShaftDrive):
         bolt, middle = Bolt(layout.kit, size.screw), size.shaft_offset
         heading = away(layout, column, middle + size.tab_length / 2, size.width / 2)
         self._cut_window(layout, column, heading, bolt)
+        if min(map(abs, self._tabs())) < horn.radius + bolt.radius:  # it passes over their screws
+            for plate in plates:
+                layout.rule(foot, plate, foot.thickness + size.horn_top)
 
         def servo(z: Heights, pieces: Sequence[Piece]) -> Iterator[Piece]:
             face = horn.face(min(z[plate] for plate in plates), foot.thickness)

@@ -14,7 +14,7 @@ from ..pins import Printed, Row, Span
 from ..pins.printed import FLAT
 from ..process import inside_radius
 from ..standards import BUSHES, COLLARS, D_SHAFTS, FLANGED_BUSHES, LARGE_WASHERS, SCREWS
-from .shaft import FREE_END, Shaft, Use
+from .shaft import Shaft, Use
 
 TAPPED = 7.0  # mm: the depth of the thread in a turned shaft's end
 
@@ -102,7 +102,7 @@ class TurnedShaft(BushedShaft):
         yield from self._end_screw(low)
         if self.use == "coupling":
             yield Row(hw.collar(self.pin), high, "collar")
-            high += COLLARS[self.pin].width + FREE_END
+            high += COLLARS[self.pin].width + self.free_end
         else:
             yield from (row.flipped() for row in self._end_screw(-high))
         length, tapped = round(high - low, 3), 1 if self.use == "coupling" else 2
@@ -164,5 +164,5 @@ class PrintedShaft(BushedShaft):
 
     def _held(self, low: float, high: float, noun: str) -> Iterator[Row]:
         if self.use == "coupling":
-            return self.body.held(low, high, noun, FREE_END)
+            return self.body.held(low, high, noun, self.free_end)
         return self.body.held(low, high, noun)

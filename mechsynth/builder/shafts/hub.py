@@ -16,7 +16,7 @@ from ..part import Part, flat_part
 from ..pins import Bolt, Row, Span
 from ..pins.style import piled_from, rigidity
 from ..standards import D_SHAFTS, FLANGE_COUPLINGS
-from .shaft import FREE_END, Shaft, Use
+from .shaft import Shaft, Use
 
 LIP = 4.0  # mm by which a flange overlaps the plate that it holds in place
 STUB = 6  # mm: the D-shaft that is left for a coupling
@@ -82,7 +82,7 @@ class Hub(Shaft):
             solid.append(Span(self.arm, self.arm + self.process.thickness, True))
         yield from (*discs, *self._clamped(solid))
         if self.use == "coupling":
-            length, flat = self.size.length + FREE_END, D_SHAFTS[self.bore]
+            length, flat = self.size.length + self.free_end, D_SHAFTS[self.bore]
             words = f"{self.bore:g} mm D-shaft, {flat:g} mm across the flat"
             body, name = (Profile(d_shape(self.bore, flat)), length), f"{self.bore:g} x {length:g}"
             stub = hw.bought("D-shaft", name, "steel", body, words=words, sawn=length)

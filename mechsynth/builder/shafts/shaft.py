@@ -11,13 +11,12 @@ from ..pins import Style
 # `jack` shaft takes a link's turn through the frame's front plate.
 Use = Literal["bare", "crank", "coupling", "web", "jack"]
 
-FREE_END = 25.0  # mm of shaft that is left for a coupling
-
 
 class Shaft(Style):
     """It carries torque from one fixed plate to another, through its `key_holes`."""
 
     carries_torque = True
+    free_end = 25.0  # mm of it that are left for a coupling
     on_motor = False  # whether a motor bears it, and not the frame
     flange = (0.0, 0.0)  # the diameter and height of what stands on the inside of the frame
     arm = 0.0  # how far behind the frame a hand crank lies: the least, until `rows` settles it

@@ -114,23 +114,35 @@ class Planner:
 
     def equipped(self, stack: Stack, wanted: Sequence[Accessory]) -> tuple[Stack, list[Accessory]]:
         """That stack with each accessory that there is room for, and those that are left out."""
-        with suppress(BuildError):
-            return self._with(stack, [(accessory, 0) for accessory in wanted]), []
+        if not any(accessory.picky for accessory in wanted):
+            with suppress(BuildError):
+                return self._with(stack, [(accessory, 0) for accessory in wanted]), []
         left = []
         for accessory in wanted:
-            reasons = []
-            for choice in range(accessory.choices):
-                try:
-                    stack = self._with(stack, [(accessory, choice)])
-                    break
-                except BuildError as error:
-                    reasons.append(error)
-            else:
+            try:
+                stack = self._with_one(stack, accessory)
+            except BuildError as error:
                 lack = accessory.lacking()
                 if accessory.required:
-                    raise BuildError(f"{lack.message} {reasons[0]} {lack.remedy}", (lack.subject,))
+                    message = f"{lack.message} {error} {lack.remedy}"
+                    raise BuildError(message, (lack.subject,)) from None
                 left.append(accessory)
         return stack, left
+
+    def _with_one(self, stack: Stack, accessory: Accessory) -> Stack:
+        """In its first choice that has room; or, if it is picky, in the one that stacks lowest."""
+        found, reasons = [], []
+        for choice in range(accessory.choices):
+            try:
+                found.append(self._with(stack, [(accessory, choice)]))
+            except BuildError as error:
+                reasons.append(error)
+                continue
+            if not accessory.picky or found[-1].depth <= stack.depth + 1e-3:
+                return found[-1]
+        if not found:
+            raise reasons[0]
+        return min(found, key=lambda trial: trial.depth)
 
     def _with(self, stack: Stack, added: Sequence[tuple[Accessory, int]]) -> Stack:
         """An accessory that was not asked for is not worth a second plate in the frame."""

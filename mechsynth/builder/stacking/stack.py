@@ -5,6 +5,7 @@ must lie wholly above the other. A column counts from its head to its nut.
 """
 
 from collections.abc import Sequence
+from functools import cached_property
 from itertools import combinations
 from typing import NamedTuple
 
@@ -72,6 +73,12 @@ class Stack:
             if all(outlines.values()):
                 return self._adopt(outlines, steps)
         return False
+
+    @cached_property
+    def depth(self) -> float:
+        """About how far the stack will reach from the frame, once it is settled."""
+        assert self.heights is not None
+        return float(self._search(self.conflicts).best(self.heights)[TOP])
 
     def settle(self) -> tuple[dict[Plate, float], list[Piece]]:
         """The best heights, and the columns' pieces, once stock lengths have found their room."""

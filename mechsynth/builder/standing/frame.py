@@ -52,6 +52,8 @@ def framed(layout: Layout, z: Heights, top: float, pieces: Sequence[Piece]) -> l
     layout.mounting = Mounting(options.mount, outline.outer, tuple(holes), screw.thread, thickness)
     if backing:
         pieces = backing.raised(pieces, holes)
+    if options.stand:
+        layout.mounting = None
     _check_bounds(layout, pieces)
     return pieces
 

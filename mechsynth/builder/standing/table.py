@@ -1,4 +1,4 @@
-"""A stand for an upright machine: a level base under all that moves, with two gussets to the frame.
+"""Standing on a table. An upright machine has a level base under all that moves, and two gussets.
 
 Each gusset has tabs in the frame and in the base, and a T-slot between each two. In the printed
 kit the tabs alone hold it, pressed and glued.
@@ -12,10 +12,12 @@ from functools import cache
 import numpy as np
 
 from ...model import Finding
+from ...model.geometry import to_xy
+from ..checks.masses import link_masses
 from ..geometry.profile import Profile, circle, polygon, rectangle, ring
 from ..geometry.sweep import Shape
 from ..hardware import fasteners as hw
-from ..hardware.kits import PrintedKit
+from ..hardware.kits import Kit, PrintedKit
 from ..layout import Closing, Layout, Plate, lay, place
 from ..part import Part, Piece, flat_part
 from ..pins import Span
@@ -29,6 +31,8 @@ SIDE = 60.0  # mm: each side of a gusset
 TAB, TABS, SCREW = 10.0, (14.0, 50.0), 32.0  # mm: a tab's length, and places along a side
 RIM = 15.0  # mm of base beyond the gussets
 TIPPING = 0.4  # of the machine's height: how far the base reaches in front of it and behind
+STEADY = 25.0  # mm by which the feet of a flat base stand outside the centre of mass
+FOOT_BOSS = RUBBER_FOOT[0] / 2 + 1
 TAG = "the stand"
 
 
@@ -38,6 +42,28 @@ def rubber_foot() -> Part:
     words = f"self-adhesive rubber foot, about {diameter:g} mm across and {height:g} mm high"
     layer = ring(diameter), height
     return hw.bought("rubber foot", f"{diameter:g}x{height:g}", "nylon", layer, words=words)
+
+
+def foot_of(kit: Kit) -> Part:
+    """A rubber one; or in the printed kit, a printed one to glue on."""
+    if not isinstance(kit, PrintedKit):
+        return rubber_foot()
+    return flat_part("foot", ring(RUBBER_FOOT[0]), RUBBER_FOOT[1] / 2, kit.process)
+
+
+def feet_under(
+    layout: Layout, pieces: Sequence[Piece], posts: Sequence[complex], head: float
+) -> list[complex]:
+    """For a machine that lies flat: four places beyond its posts, and round its centre of mass."""
+    masses, sweep = list(link_masses(pieces, "acrylic")), layout.sweep
+    path = sum(m.mass * sweep.trace(m.link, complex(*m.centre), sweep.ground) for m in masses)
+    centres, spare = np.asarray(path / sum(mass.mass for mass in masses)), STEADY * (1 + 1j)
+    beside = (head + RUBBER_FOOT[0] / 2 + 1) / math.sqrt(2) * (1 + 1j)
+    places = to_xy(
+        np.r_[np.array(posts) + beside, np.array(posts) - beside, centres + spare, centres - spare]
+    )
+    (x0, y0), (x1, y1) = np.floor(places.min(axis=0)), np.ceil(places.max(axis=0))
+    return [complex(x, y) for x in (x0, x1) for y in (y0, y1)]
 
 
 def upright(layout: Layout, back: Plate, pieces: Sequence[Piece]) -> list[Piece]:

@@ -14,14 +14,13 @@ import shapely
 from ...model import Finding, ground_pivot, spots
 from ...model.geometry import unit
 from ..geometry.profile import Disc, Profile, circle, hull
-from ..hardware import fasteners as hw
-from ..hardware.kits import SHEET_ERROR, MetricKit, PrintedKit
+from ..hardware.kits import SHEET_ERROR, MetricKit
 from ..layout import Closing, Layout, Plate, place
 from ..part import Piece, flat_part
 from ..pins import Bolt, Span, Style
 from ..process import FDM
 from .mounting import Mounting
-from .table import rubber_foot
+from .table import FOOT_BOSS, feet_under, foot_of
 
 DEEPEST = 13.0  # mm of backing; beyond this, posts take less material
 AIR = 0.5  # mm round and behind what lies in a pocket
@@ -51,8 +50,12 @@ class Backing:
         pockets, depth, grip = self.pockets, self.depth, layout.frame_thickness
         text = "Hold the backing behind the frame"
         if self.on_posts:
-            posts, outline = holes, Profile(hull(self.back.bosses))
+            posts = holes
             holes = _between(posts, 3 * self.post.radius) if layout.options.mount else []
+            feet = (
+                [] if layout.options.mount else feet_under(layout, pieces, posts, self.post.radius)
+            )
+            outline = Profile(hull([*self.back.bosses, *((at, FOOT_BOSS) for at in feet)]))
             added, face = self._posts(outline, posts, holes)
             behind = [replace(p, z=p.z - face) for p in added if p.low < face - 1e-6]
             pockets, depth = _pockets(layout, behind), -min(piece.low for piece in behind)
@@ -67,7 +70,7 @@ class Backing:
             added += plates
             self._screwed(holes, face + grip - wall, outline, text)
         else:
-            added += self._feet(posts, face)
+            added += self._feet(feet, face)
             wall = min(piece.low for piece in added)
         layout.drawn_springs = [s._replace(z=s.z - wall) for s in layout.drawn_springs]
         added = [replace(piece, joints=piece.joints | {TAG}) for piece in added]
@@ -136,20 +139,13 @@ class Backing:
         text += " Move the links to reach them." * (not self.on_posts)
         layout.closings.insert(0, Closing(TAG, "Screw it to the wall", text))
 
-    def _feet(self, posts: Sequence[complex], face: float) -> list[Piece]:
-        """Under a base that lies on a table. The heads of printed posts are feet enough."""
-        layout = self.layout
-        text = "Fix the posts in the base plate, and the frame on the posts."
-        feet = []
-        if not isinstance(layout.kit, PrintedKit):
-            foot = rubber_foot()
-            places = _between(posts, self.post.radius + hw.diameter(foot) / 2 + 1)
-            feet = [
-                Piece(foot, self.back.link, at, face, 1, "inverted", role="foot") for at in places
-            ]
-            text += " Stick the feet under the base."
-        layout.closings.insert(0, Closing(TAG, "The base", text))
-        return feet
+    def _feet(self, places: Sequence[complex], face: float) -> list[Piece]:
+        text = (
+            "Fix the posts in the base plate, and the frame on the posts. Stick the feet under it."
+        )
+        self.layout.closings.insert(0, Closing(TAG, "The base", text))
+        foot = foot_of(self.layout.kit)
+        return [Piece(foot, self.back.link, at, face, 1, "inverted", role="foot") for at in places]
 
 
 def _is_the_wall(layout: Layout, piece: Piece) -> bool:
