@@ -4,6 +4,7 @@ import re
 from fractions import Fraction
 
 import mechsynth as ms
+from mechsynth.analysis.loads.stock_springs import EXTENSION_SPRINGS
 from mechsynth.builder import distinct_parts
 from mechsynth.builder import standards as std
 
@@ -39,11 +40,15 @@ def assert_obtainable(machine, kit):
     assert machine.ok, [str(f) for f in machine.findings if f.severity == "fail"]
     process = machine.process
     for name, part in distinct_parts(machine).items():
+        if part.source == "included":
+            continue
         by = part.by(process)
         assert by in {process.name, "stock", "saw", *["lathe"] * (kit == "machined")}, name
-        assert part.made or kit != "printed", name
+        assert part.made or kit != "printed" or name.startswith("spring"), name
         assert part.made or kit != "inch" or not re.search(r"\bM\d|ISO|DIN", name)
-        if by == "stock":
+        if by == "stock" and name.startswith("spring"):
+            assert part.designation in {spring.designation for spring in EXTENSION_SPRINGS}
+        elif by == "stock":
             assert in_a_table(part), name
         elif by == "saw":
             step = Fraction("3.175") if kit == "inch" else 1

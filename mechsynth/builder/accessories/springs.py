@@ -12,11 +12,13 @@ from ...analysis.loads.given import Spring, locate
 from ...analysis.loads.stock_springs import StockSpring, nearest_stock, weakest_stock
 from ...model import BuildError, DesignError, Finding, spots
 from ...model.geometry import Points, cross, dot, to_xy, unit
+from ..geometry.boolean import combine, fillet, single
 from ..geometry.profile import Profile, circle, hull
 from ..geometry.sweep import Shape
 from ..hardware.kits import PrintedKit
 from ..hardware.springs import DrawnSpring, body_of, eye_of, neck
 from ..joints.base import Return
+from ..joints.wheelwork import shaped
 from ..layout import Anchor, Body, Closing, Column, Heights, Layout, Plate, Seat
 from ..part import Piece
 from ..pins import Printed, Screwed, Style
@@ -106,6 +108,11 @@ class ReturnSpring(Accessory):
         need, key = self.need, tuple((c.at, c.style.radius) for c in layout.columns)
         if key not in self._choices:
             self._choices[key] = self._best(layout)
+        if need.tail and not self._choices[key]:
+            _add_tail(layout, need)
+            key += ((need.tail, 0.0),)
+            if key not in self._choices:
+                self._choices[key] = self._best(layout)
         if len(self._choices[key]) <= choice:
             raise BuildError("No anchors have room for a stock spring.")
         _, on_link, on_base, stock, pin = self._choices[key][choice]
@@ -247,6 +254,17 @@ def _anchor(
     column.seats.append(Seat(eye, False, width=stock.eye_width))
     layout.join(column)
     return eye, column
+
+
+def _add_tail(layout: Layout, need: Return) -> None:
+    """Lengthen a pawl behind its pivot, by as much as an anchor needs."""
+    plate, pin = plate_of(layout, need.link), _anchor_style(layout, _usual_pin(layout))
+    pivot = max(column.style.radius for column in layout.columns if column.at == need.pivot)
+    end = need.pivot + need.tail * (pivot + pin.radius + layout.options.clearance + 2)
+    radius = pin.hole(True) / 2 + layout.process.min_wall + 1.5
+    tail = Profile(hull([(need.pivot, radius), (end, radius)]))
+    hook, bars = layout.outline(plate)
+    shaped(plate, fillet(single(combine([hook, tail])), layout.corner()), need.pivot, *bars[:1])
 
 
 def _pin_at(layout: Layout, end: End) -> Column | None:

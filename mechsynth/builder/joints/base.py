@@ -33,6 +33,7 @@ class Return(NamedTuple):
     direction: complex = 0j
     pivot: complex = 0j
     sense: float = 0.0
+    tail: complex = 0j  # the way in which a shaped plate may grow from its pivot, to take an anchor
 
 
 class JointParts(Generic[J]):

@@ -119,4 +119,5 @@ class RatchetParts(WheelParts[Ratchet]):
             weight = own.mass * (GRAVITY + shaking) * abs(centre - at)
             effort = SPRING_MARGIN * max(weight, PAWL_PUSH * abs(tip - pivot))
             sense = -math.copysign(1, (1j * (tip - pivot) / tip).real)
-            yield Return(link, base, "its teeth", float(effort), speed, pivot=at, sense=sense)
+            tail = complex(unit(pivot - tip))
+            yield Return(link, base, "its teeth", float(effort), speed, 0j, at, sense, tail)
