@@ -30,22 +30,18 @@ found = ms.synthesize_motion(poses, limits=limits)
 best = found.candidates[0]
 rocking = best.mechanism.replace(working_travel=(min(best.drive), max(best.drive)))
 
-# 3. Given here, the obstacles are checked against every plate, screw and nut.
-part = ms.Mass("coupler", 0.2, poses[0][:2])  # kg
+# 3. Given here, the obstacles are checked against every plate, screw and nut. The finding
+# `effort` says whether the servo is strong enough.
+part = ms.Mass("coupler", 0.1, poses[0][:2])  # kg
 machine = ms.build(
     rocking,
     ms.CNC(thickness=5),
-    drive="nema17",
+    drive="servo",
     keep_out=obstacles,
     loads=ms.Loads(masses=[part]),
 )
 for finding in machine.findings:
     print(finding)
-
-# 4. What the motor must do.
-effort = ms.analysis.forces(rocking, ms.Loads(masses=[part, *machine.masses])).effort
-swing = abs(best.drive[-1])
-print(f"The motor swings {swing:.0f} degrees, and holds up to {abs(effort).max():.0f} N mm.")
 
 if "show_object" in globals():
     ms.show(machine, found)

@@ -180,7 +180,7 @@ class Follower(Group):
         return np.ones(len(p))
 
 
-class Stroke(NamedTuple):
+class Extension(NamedTuple):
     """How far a led link has moved on its base. The second driver has inputs of its own."""
 
     led: Led
@@ -196,7 +196,7 @@ class Stroke(NamedTuple):
 class Leading(Group):
     """One link that a law leads, as a gear's mate or a second driver."""
 
-    stroke: Stroke
+    stroke: Extension
 
     def place(self, poses: Poses, side: Any) -> Reals:
         (link, base, joint, _), moved = self.stroke.led, self.stroke.moved(poses)
@@ -216,7 +216,7 @@ class Stretching(RRR):
     Each of `strokes` belongs to one end, and its other link holds the middle pin.
     """
 
-    strokes: tuple[Stroke | None, Stroke | None]
+    strokes: tuple[Extension | None, Extension | None]
 
     def place(self, poses: Poses, side: Any) -> Reals:
         (p, q), (u, v) = self._anchors(poses), self._arms(poses)
@@ -255,8 +255,10 @@ class Stretching(RRR):
 def decompose(chain: Equations) -> tuple[list[Group], list[int]]:
     """The closed-form groups in solving order, and the links left to be solved together."""
     second = chain.mechanism.second_driver
-    cylinders = [Stroke(led, chain.names[led.link] == second) for led in chain.cylinders.values()]
-    strokes = [Stroke(led, chain.names[led.link] == second) for led in chain.led] + cylinders
+    cylinders = [
+        Extension(led, chain.names[led.link] == second) for led in chain.cylinders.values()
+    ]
+    strokes = [Extension(led, chain.names[led.link] == second) for led in chain.led] + cylinders
     placed = {chain.ground, chain.driver} - {stroke.led.link for stroke in cylinders}
     joints: list[LowerPair] = [*chain.pins, *chain.slides]
     joints = [joint for joint in joints if all(joint is not s.led.joint for s in cylinders)]
@@ -273,7 +275,7 @@ def decompose(chain: Equations) -> tuple[list[Group], list[int]]:
     return groups, [link for link in range(chain.count) if link not in placed]
 
 
-def _next_led(strokes: list[Stroke], placed: set[int]) -> Group | None:
+def _next_led(strokes: list[Extension], placed: set[int]) -> Group | None:
     for stroke in strokes:
         link, base, joint, _ = stroke.led
         if base in placed and link not in placed:
@@ -281,9 +283,9 @@ def _next_led(strokes: list[Stroke], placed: set[int]) -> Group | None:
     return None
 
 
-def _next_stretching(pins: list[Pin], cylinders: list[Stroke], placed: set[int]) -> Group | None:
+def _next_stretching(pins: list[Pin], cylinders: list[Extension], placed: set[int]) -> Group | None:
     # For each free link: the end on which it hangs, and the cylinder through which it does so.
-    hung: dict[int, tuple[End, Stroke | None]] = {}
+    hung: dict[int, tuple[End, Extension | None]] = {}
     for pin in pins:
         for base in placed.intersection(pin.links):
             hung |= {link: (End(link, base, pin), None) for link in set(pin.links) - placed}

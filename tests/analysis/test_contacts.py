@@ -112,7 +112,8 @@ def test_a_tie_rod_is_checked_by_euler():
 def test_what_was_not_checked_is_listed():
     cam = ms.catalog.design("cam").best
     assert "frame" in finding(ms.build(cam), "not-checked").message
-    machine = ms.build(cam, loads=ms.Loads(forces={"S": (0, 20)}))
+    feeble = ms.Spring(("frame", (60, 0)), "S", rate=0, tension=1e-3)  # so that none is added
+    machine = ms.build(cam, loads=ms.Loads(forces={"S": (0, 20)}, springs=[feeble]))
     listed = finding(machine, "not-checked").message.partition(": ")[2].rstrip(".").split(", ")
     assert {"frame", "cam", "follower roller", "the torque through the drive at O"} <= set(listed)
     assert "pin R" not in listed
@@ -124,8 +125,8 @@ def test_a_module_is_kept_or_refused_with_one_that_works():
     with pytest.raises(ms.BuildError, match=r"module of 1\.5385 or 1\.4815"):
         ms.build(gears(1.5))
     assert ms.build(gears(1.5385)).ok and ms.build(gears(1.5, 60 * 1.0125)).ok
-    with pytest.raises(ms.BuildError, match="at least 17"):
-        ms.build(gears(4))
+    with pytest.raises(ms.BuildError, match="at least 10"):
+        ms.build(gears(8))
     rack = ms.catalog.design("cam-rack").best
     with pytest.raises(ms.BuildError, match="no whole number"):
         ms.build(rack.replace(gears=[ms.Gear("pinion", "follower", rack.gears[0].ratio, 1.5)]))

@@ -46,7 +46,7 @@ def test_both_checks_see_a_collision():
     pieces = [replace(p, z=level) if p.part.name == "coupler" else p for p in machine._pieces]
     assert collisions(replace(machine, _pieces=tuple(pieces)), poses=3)
     options = resolve(mechanism, ms.Laser(), keyword_defaults())
-    sweep = Planner(mechanism, options, (0, 360), {}).sweep
+    sweep = Planner(mechanism, options, (0, 360), {}, None).sweep
     assert "fail" in {f.severity for f in clearance_findings(pieces, sweep, options)}
 
 
@@ -167,7 +167,7 @@ def test_an_attached_solid_that_hits_the_frame_fails():
 @pytest.mark.parametrize(
     "process, options, code, value",
     [
-        (ms.Laser(), {"width": 6}, "wall", 0.75),
+        (ms.Laser(), {"width": 6}, "wall", (6 - 4.15) / 2),
         (ms.Laser(min_feature=4.5), {}, "feature", 4.15),
         (ms.Laser(stock=(100, 60)), {}, "part-size", None),
     ],

@@ -38,7 +38,7 @@ def built(kit, mechanism=None, **options):
 
 def planner_of(machine):
     options = resolve(machine.mechanism, machine.process, keyword_defaults() | machine.settings)
-    return Planner(machine.mechanism, options, ms.travel(machine.mechanism).working, {})
+    return Planner(machine.mechanism, options, ms.travel(machine.mechanism).working, {}, None)
 
 
 def test_a_hand_cranked_four_bar_has_few_things_to_buy():

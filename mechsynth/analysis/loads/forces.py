@@ -319,7 +319,10 @@ def regular_motion(mechanism: Mechanism, drive: ArrayLike | None) -> Motion:
         apart = (apart + reach.period / 2) % reach.period - reach.period / 2
     nearest = np.abs(apart).min(axis=1, initial=np.inf)
     if drive is None:
-        return simulate(mechanism, motion.drive[nearest > np.diff(motion.drive).max() / 2])
+        # An end of the travel that stops just short of a toggle is where it would lock.
+        ends = np.isin(motion.drive, motion.drive[[0, -1]]) & (not reach.change_points)
+        clear = nearest > np.where(ends, 1e-3, np.diff(motion.drive).max() / 2)
+        return simulate(mechanism, motion.drive[clear])
     if nearest.min() < 1e-4:
         raise DesignError(
             f"At drive {motion.drive[nearest.argmin()]:g} the links are in line, and the joint"

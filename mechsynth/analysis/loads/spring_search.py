@@ -24,14 +24,14 @@ LENGTH_COST = 0.15  # and to avoid an article as long as the mechanism, where ha
 SHORT_LIST = 6  # the articles, best by least squares, whose peak effort is then measured
 
 
-class End(NamedTuple):
+class AnchorPlaces(NamedTuple):
     """A link, and the shapely geometry in which a spring's end lies on it in the reference pose."""
 
     link: str
     room: Any
 
 
-class Fit(NamedTuple):
+class SpringFit(NamedTuple):
     """The best spring for each of several pairs of ends. It pulls with rate * length + offset."""
 
     cost: Reals
@@ -42,7 +42,7 @@ class Fit(NamedTuple):
 
 
 class Found(NamedTuple):
-    """One spring, with the fields of its `Fit`, its shortest and longest length, and its ends."""
+    """One spring: the fields of its `SpringFit`, its least and most length, and its ends."""
 
     cost: float
     left: float
@@ -57,7 +57,7 @@ class Found(NamedTuple):
         return np.array([abs(self.rate * length + self.offset) for length in self.lengths])
 
 
-def on_material(motion: Motion, links: Sequence[str], lug: float = 0.0) -> list[End]:
+def on_material(motion: Motion, links: Sequence[str], lug: float = 0.0) -> list[AnchorPlaces]:
     """The room on each link, grown by `lug` mm; or by more if none has any, as on a block."""
     hulls = {link: _material(motion, link) for link in links}
     ends = [
@@ -67,13 +67,13 @@ def on_material(motion: Motion, links: Sequence[str], lug: float = 0.0) -> list[
     return roomy or on_material(motion, links, max(2 * lug, LUG))
 
 
-def clear_of_pins(motion: Motion, link: str, region: Any) -> End:
+def clear_of_pins(motion: Motion, link: str, region: Any) -> AnchorPlaces:
     """What is left of a region of a link where no pin comes near, anywhere in the motion."""
     for pin in motion.mechanism.pins:
         track = shapely.linestrings(to_xy(_track(motion, link, pin))).simplify(0.01)
         # A buffer is a polygon inside the true curve, so ask for a little more.
         region = region.difference(track.buffer(1.02 * PIN_GAP))
-    return End(link, region)
+    return AnchorPlaces(link, region)
 
 
 def _material(motion: Motion, link: str) -> Any:
@@ -106,12 +106,12 @@ class Balancing:
         self.before = float(np.abs(wanted).max())
         self.force_cost = FORCE_COST * (self.size if self.unit > 1 else 1) / self.before
 
-    def best(self, start: End, ends: Sequence[End], stock: bool) -> Found:
+    def best(self, start: AnchorPlaces, ends: Sequence[AnchorPlaces], stock: bool) -> Found:
         """The best stock article, or spring made to order, from `start` to any of `ends`."""
         fit = self._stock if stock else self._ideal
         return min((self._search(fit, start, end) for end in ends), key=lambda found: found.cost)
 
-    def _search(self, fit: Callable[[Reals, Reals], Fit], *ends: End) -> Found:
+    def _search(self, fit: Callable[[Reals, Reals], SpringFit], *ends: AnchorPlaces) -> Found:
         from scipy.optimize import differential_evolution
 
         def places(x: Reals) -> list[Points]:
@@ -145,7 +145,9 @@ class Balancing:
         lengths = float(length.min()), float(length.max())
         return Found(cost, left, rate, offset, article, lengths, named)
 
-    def _geometry(self, ends: Sequence[End], places: Sequence[Points]) -> tuple[Reals, Reals]:
+    def _geometry(
+        self, ends: Sequence[AnchorPlaces], places: Sequence[Points]
+    ) -> tuple[Reals, Reals]:
         """For each pair of places and each drive: the length, and the effort of a 1 N pull."""
         links = self.links
         apart, speed = np.zeros((2, len(places[0]), len(self.wanted)), complex)
@@ -156,7 +158,7 @@ class Balancing:
         length = np.abs(apart) + 1e-12
         return length, self.unit * dot(apart, speed) / length
 
-    def _ideal(self, length: Reals, lever: Reals) -> Fit:
+    def _ideal(self, length: Reals, lever: Reals) -> SpringFit:
         """The effort is linear in the rate and the least force, so least squares gives those."""
         short, long = length.min(axis=1), length.max(axis=1)
         slack, sign, most = (short, 1, MOST_STRETCH) if self.pulls else (long, -1, MOST_STROKE)
@@ -164,9 +166,9 @@ class Balancing:
         rate, least, left = _two_positive(basis, self.wanted)
         awkward = np.maximum(SHORTEST - short / self.size, 0) + np.maximum(long / short - most, 0)
         cost = left / self.before + self.force_cost * (least + rate * (long - short)) + awkward
-        return Fit(cost, left, rate, sign * least - rate * slack, np.full(len(cost), -1))
+        return SpringFit(cost, left, rate, sign * least - rate * slack, np.full(len(cost), -1))
 
-    def _stock(self, length: Reals, lever: Reals) -> Fit:
+    def _stock(self, length: Reals, lever: Reals) -> SpringFit:
         stock, each = shelf(self.pulls), np.arange(len(length))
         short, long = length.min(axis=1, keepdims=True), length.max(axis=1, keepdims=True)
         miss = np.maximum(np.maximum(stock.shortest + SPARE, PIN_GAP) - short, 0)
@@ -192,7 +194,7 @@ class Balancing:
         fits = np.isfinite(cost)
         cost = np.where(fits, 1 - 1 / (1 + cost), 1 + miss.min(axis=1) / self.size)
         left = np.where(fits, left, np.inf)
-        return Fit(cost, left, k[article], c[article], np.where(fits, article, -1))
+        return SpringFit(cost, left, k[article], c[article], np.where(fits, article, -1))
 
 
 def _nearest(room: Any, xy: Reals) -> Points:

@@ -13,7 +13,16 @@ from ...model import DesignError, InputError, Mechanism, Place, validate
 from ...model.geometry import Reals
 from .forces import holding_effort
 from .given import Loads, Spring, SpringEnd, as_loads, locate
-from .spring_search import LUG, PIN_GAP, SPARE, Balancing, End, Found, clear_of_pins, on_material
+from .spring_search import (
+    LUG,
+    PIN_GAP,
+    SPARE,
+    AnchorPlaces,
+    Balancing,
+    Found,
+    clear_of_pins,
+    on_material,
+)
 from .stock_springs import shelf, spanning
 
 # A stock article will do if it takes this share of the effort that an ideal spring would take.
@@ -154,13 +163,13 @@ def balance_spring(
 
 def _ends(
     motion: Motion, name: str, given: SpringEnd | None, region: Any, links: list[str]
-) -> list[End]:
+) -> list[AnchorPlaces]:
     """The room for one end of the spring, on each of the links that has some."""
     if given is not None:
         if region is not None:
             raise InputError(f"Both {name} and {name}_region are given; leave one of them out.")
         link, at = locate(motion.mechanism, given)
-        return [End(link, shapely.Point(at.real, at.imag))]
+        return [AnchorPlaces(link, shapely.Point(at.real, at.imag))]
     if region is None:
         return on_material(motion, links)
     polygon = shapely.Polygon(validate.region(f"{name}_region", region))
@@ -176,7 +185,11 @@ def _ends(
 
 
 def _choose(
-    search: Balancing, start: End, ends: list[End], stock: bool | None, share: float
+    search: Balancing,
+    start: AnchorPlaces,
+    ends: list[AnchorPlaces],
+    stock: bool | None,
+    share: float,
 ) -> Found | None:
     """A stock article if one will do; else the ideal spring, or None if no spring helps."""
     bought = None if stock is False else search.best(start, ends, stock=True)

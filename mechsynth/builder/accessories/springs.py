@@ -145,6 +145,10 @@ class ReturnSpring(Accessory):
         turn, shift = sweep.relative(need.link, need.base, samples)
         own = shapely.multipoints(to_xy([at for at, _ in host.bosses])).convex_hull
         places = _spread(places, MOST_ANCHORS)
+        for pair in (pair for pair, gap in layout.gaps.items() if gap is None and host in pair):
+            (beside,) = pair - {host}  # such as the wheel beside a pawl, which no order avoids
+            posts = (Shape(need.link, Profile(circle(2 * pin.radius, at))) for at in places)
+            places = places[[not sweep.clash(post, layout.drafted(beside)) for post in posts]]
         paths = turn * places[:, None] + shift
         ways = need.direction + 1j * need.sense * unit(places - need.pivot)
         # Each span starts from where the spring is shortest.

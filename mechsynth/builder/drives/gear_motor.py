@@ -44,6 +44,8 @@ def socket(size: GearMotor, kit: Kit) -> Contour:
 class SocketHub(Hub):
     """A hub whose last discs have that hole. The shaft bottoms in it, which places the motor."""
 
+    slim = True
+
     def __init__(self, kit: MetricKit, running: bool, motor: GearMotor) -> None:
         super().__init__(kit, "bare", running, bore=5)  # a coupling's screws leave the axis free
         self.motor, self.head = motor, self.bolt.tail

@@ -51,7 +51,7 @@ class MotorShaft(DShaft):
 class MotorHub(Hub):
     """The crank is on a hub, screwed to a flange coupling on the motor's shaft."""
 
-    on_motor = True
+    on_motor = slim = True
 
     def __init__(self, kit: MetricKit, running: bool) -> None:
         super().__init__(kit, "bare", running, NEMA17.shaft)

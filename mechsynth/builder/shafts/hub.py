@@ -26,6 +26,7 @@ class Hub(Shaft):
     """It is `flanged` all along if links run on it. One with a `bore` takes a flange coupling."""
 
     kit: MetricKit
+    slim = False  # whether a motor's shaft or screws leave no room for wide washers
 
     def __init__(self, kit: MetricKit, use: Use, flanged: bool, bore: float = 0.0) -> None:
         self.bore = bore or STUB * (use == "coupling")
@@ -35,7 +36,7 @@ class Hub(Shaft):
         if self.bore:
             self.size = FLANGE_COUPLINGS[self.bore]
             thread, self.spacing = self.size.screw, self.size.hole_circle / 2
-            if self.on_motor and hw.diameter(self.washer) + self.bore >= self.size.hole_circle:
+            if self.slim and hw.diameter(self.washer) + self.bore >= self.size.hole_circle:
                 self.washer = hw.washer(thread)
         self.bolt = Bolt(kit, thread)
         journal = math.ceil(2 * self.spacing + hw.diameter(self.washer))

@@ -146,8 +146,8 @@ class Draughtsman:
         """A name beside the feature whose edge passes through `rim`; `others` are the rest."""
         size = complex(text_width(string, TEXT_HEIGHT), TEXT_HEIGHT)
         points = np.array(rim)
-        outs = np.repeat(_TURNS[1::2], 6)
-        gaps = np.resize([0.9, 2.2, 5, 8, 12, 18], len(outs))
+        outs = np.repeat(_TURNS[1::2], 8)
+        gaps = np.resize([0.9, 2.2, 5, 8, 12, 18, 25, 34], len(outs))
         tips = points[abs(np.angle((points - centre) / outs[:, None])).argmin(axis=1)]
         ends = tips + gaps * outs
         reach = np.minimum(size.real / abs(outs.real), size.imag / abs(outs.imag)) / 2
