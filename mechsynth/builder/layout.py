@@ -52,6 +52,7 @@ class Plate:
     side: Side | None = None
     bent: bool = False
     notes: list[str] = field(default_factory=list)  # for its drawing
+    square: bool = False  # is described along the machine's own axes, and has only large windows
     straight: bool = False  # may not be bent
     resting: bool = False  # may lie right on the frame
     eye: float = 0.0  # the width of a bought eye that takes its pin, in place of a hole
@@ -385,7 +386,9 @@ class Layout:
         """The plate's outline, drawn straight if it has none yet."""
         if plate.outline is None:
             width = self.options.width(plate.link)
-            plate.outline = truss(plate.bosses, width, self.corner(), plate.holes)
+            plate.outline = truss(
+                plate.bosses, width, self.corner(), plate.holes, 8 if plate.square else 1
+            )
         return plate.outline
 
     def shape(self, plate: Plate) -> Shape:
@@ -402,7 +405,7 @@ class Layout:
         profile, bars = self.outline(plate)
         origin = plate.bosses[0][0]
         far = max((centre - origin for centre, _ in plate.bosses), key=abs)
-        heading = complex(unit(far)) or 1 + 0j
+        heading = 1 + 0j if plate.square else complex(unit(far)) or 1 + 0j
         return [
             self.flat(plate, profile.pierced(plate.holes), (*bars, *plate.bars), origin, heading, z)
         ]

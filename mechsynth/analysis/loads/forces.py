@@ -319,9 +319,10 @@ def regular_motion(mechanism: Mechanism, drive: ArrayLike | None) -> Motion:
         apart = (apart + reach.period / 2) % reach.period - reach.period / 2
     nearest = np.abs(apart).min(axis=1, initial=np.inf)
     if drive is None:
+        clear = nearest > np.diff(motion.drive).max() / 2
         # An end of the travel that stops just short of a toggle is where it would lock.
-        ends = np.isin(motion.drive, motion.drive[[0, -1]]) & (not reach.change_points)
-        clear = nearest > np.where(ends, 1e-3, np.diff(motion.drive).max() / 2)
+        for k, toggle in ((0, reach.low), (-1, reach.high)):
+            clear[k] |= 1e-3 < abs(motion.drive[k] - toggle) == nearest[k]
         return simulate(mechanism, motion.drive[clear])
     if nearest.min() < 1e-4:
         raise DesignError(

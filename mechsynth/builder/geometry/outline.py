@@ -25,9 +25,16 @@ class Outline(NamedTuple):
 
 
 def truss(
-    bosses: Sequence[Disc], width: float, corner: float, keep: Sequence[Contour] = ()
+    bosses: Sequence[Disc],
+    width: float,
+    corner: float,
+    keep: Sequence[Contour] = (),
+    least: float = 1,
 ) -> Outline:
-    """The hull of the bosses, with a window in each large triangle but not over `keep`."""
+    """The hull of the bosses, with a window in each large triangle but not over `keep`.
+
+    `least` is a factor on the area that a window must have.
+    """
     centres = np.array([centre for centre, _ in bosses])
     nodes = shapely.multipoints(to_xy(centres))
     solid = [shapely.Point(c.real, c.imag).buffer(radius - 0.02) for c, radius in bosses]
@@ -36,7 +43,7 @@ def truss(
     for triangle in shapely.get_parts(shapely.delaunay_triangles(nodes)):
         for inset in (width / 2, 0.7 * width, width, 1.5 * width):
             core = triangle.buffer(-inset - corner, join_style="mitre")
-            if core.area < width**2 / 4 or core.buffer(corner - width / 3).is_empty:
+            if core.area < least * width**2 / 4 or core.buffer(corner - width / 3).is_empty:
                 break
             if shapely.distance(core, solid).min() >= corner:
                 corners = from_xy(shapely.get_coordinates(core)[:-1])

@@ -22,7 +22,7 @@ OUTSIDE = 0.01  # mm beyond the bounds that only flattened arcs explain
 def framed(layout: Layout, z: Heights, top: float, pieces: Sequence[Piece]) -> list[Piece]:
     """The pieces with the frame's plates before them, and with what the frame stands on."""
     ground, thickness, options = layout.mechanism.ground, layout.frame_thickness, layout.options
-    back, front = Plate(ground, ground, thickness), Plate("", ground, thickness)
+    back, front = Plate(ground, ground, thickness, square=True), Plate("", ground, thickness)
     for foot in layout.feet:
         plate = back if z[foot] < 1e-6 else front
         plate.bosses += foot.bosses
