@@ -45,6 +45,8 @@ def resolve(mechanism: Mechanism, process: Process, given: Mapping[str, Any]) ->
     mount, stand, frame = standing_of(given)
     carry = carry_of(mechanism, chosen("carry", {}))
     backed = bool(mount) or stand == "flat"
+    named = [(point, key) for point, own in joints.items() for key in own]
+    named += [("", "drive")] * (given["drive"] is not None)
     eccentric = given["eccentric"]
     options = Options(
         kit,
@@ -57,7 +59,7 @@ def resolve(mechanism: Mechanism, process: Process, given: Mapping[str, Any]) ->
         {p: _with_bearing(p, joint, joints.get(p, {}), kit) for p in points},
         {k: _changed(f"slider {k}", slider, blocks.get(k, {})) for k in sliding},
         validate.regions("keep_out", chosen("keep_out", ())),
-        frozenset((point, key) for point, own in joints.items() for key in own),
+        frozenset(named),
         validate.flag("lettering", given["lettering"]),
         mount,
         stand,

@@ -241,6 +241,7 @@ class Layout:
         self.gaps: dict[frozenset[Plate], float | None] = {}  # None: they share their height
         self.pins: list[Stand] = []  # those of the mechanism, which the builder cannot move
         self.heads: Mapping[str, bool] = {}  # joints whose head must be to the front, or the back
+        self.turnable: set[str] = set()  # joints that heed `heads`, though they are no columns
         self.wary = False  # whether its own screws keep off the path of every pin
         self.toothed: list[Toothed] = []
         self.tie_rods: dict[Plate, float] = {}  # each with its thread

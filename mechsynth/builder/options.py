@@ -46,9 +46,9 @@ class CarryOptions:
 
 @dataclass(frozen=True)
 class Options:
-    """`named` holds the joint settings, as (point, key), that were given for that joint alone.
-
-    `drives` has the driver first. `outline` is the frame's, if the user gave one.
+    """`named` holds the joint settings, as (point, key), that were given for that joint alone,
+    and ("", "drive") if the drive was chosen. `drives` has the driver first. `outline` is the
+    frame's, if the user gave one.
     """
 
     kit: Kit

@@ -180,9 +180,9 @@ def _changed(
 def _reachable(planner: Planner, built: Stacked) -> Stacked:
     """If there is no order of assembly, the screws that cannot be reached are turned round."""
     for _ in range(MOST_ROUNDS):
-        free = {c.joint for c in built.layout.columns if c.head_up is None} | set(
-            built.layout.heads
-        )
+        layout = built.layout
+        free = {c.joint for c in layout.columns if c.head_up is None}
+        free |= {*layout.heads, *layout.turnable}
         heads = {joint: up for joint, up in built.assembling.heads.items() if joint in free}
         if heads.items() <= built.layout.heads.items():
             break

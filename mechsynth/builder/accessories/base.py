@@ -65,8 +65,13 @@ def named(post: Style, layout: Layout) -> str:
     return f"{thread_name(post.pin)} screws"
 
 
-def has_room(layout: Layout, plate: Plate, places: Points, post: Style) -> Flags:
-    """Whether that post can stand on the plate at each place, beside what is there already."""
+def has_room(
+    layout: Layout, plate: Plate, places: Points, post: Style, wary: bool = False
+) -> Flags:
+    """Whether that post can stand on the plate at each place, beside what is there already.
+
+    If `wary`, no other moving link may pass over it, and so it can reach through any layer.
+    """
     places, wall = np.asarray(places, complex), layout.process.min_wall + 0.1
     free, points = np.ones(places.shape, bool), shapely.points(to_xy(places))
     for column in layout.columns:
@@ -75,6 +80,10 @@ def has_room(layout: Layout, plate: Plate, places: Points, post: Style) -> Flags
             free &= np.abs(places - column.at) > reach
     for hole in plate.holes:
         free &= shapely.distance(Profile(hole).polygon, points) > post.hole(True) / 2 + wall
+    for other in layout.plates if wary else ():
+        if other.link not in (plate.link, layout.mechanism.ground):
+            swept = layout.sweep.swept(layout.drafted(other), plate.link)
+            free &= shapely.distance(swept, points) > post.radius
     if plate.footprint:  # a wheel or a pawl cannot grow
         solid = layout.outline(plate).profile.polygon.buffer(-post.hole(True) / 2 - wall)
         free &= shapely.contains_xy(solid, places.real, places.imag)

@@ -24,7 +24,7 @@ PLACES_APART = 3  # of those with room, between one choice and the next
 class Bracket(Carrier):
     """The lid's underside passes through `at`, along `angle`. The link's pins lie under that."""
 
-    choices = 4
+    ways = 3
 
     def add(self, layout: Layout, choice: int) -> None:
         host, at, along = plate_of(layout, self.link), self.place(layout), self.heading(layout)

@@ -31,13 +31,20 @@ MOST_PLACES = 60  # of those on a plate, among which a pair is sought
 
 
 class Carrier(Accessory):
-    """It fixes the user's load to `link`. The first choice keeps the whole machine behind that."""
+    """It fixes the user's load to `link`. The first of its `ways` keeps all else behind that.
 
-    noun, required, choices = "what holds the load", True, 2
+    Each way is tried again with `wary` screws, which keep off the path of every other link.
+    """
+
+    noun, ways = "what holds the load", 2
 
     def __init__(self, link: str, given: CarryOptions, required: bool = True) -> None:
         self.link, self.given, self.required = link, given, required
-        self.grip = given.thickness or LOAD_THICKNESS
+        self.grip, self.choices, self.wary = given.thickness or LOAD_THICKNESS, 2 * self.ways, False
+
+    def equip(self, layout: Layout, choice: int) -> None:
+        self.wary = choice >= self.ways
+        super().equip(layout, choice % self.ways)
 
     def lacking(self) -> Finding:
         message = f"There is no room for the {self.given.kind} of {self.link}."
@@ -75,7 +82,9 @@ class Carrier(Accessory):
         self, layout: Layout, patterns: Sequence[Sequence[complex]], post: Style
     ) -> list[int]:
         """The indices of those patterns of screws that have room on the link."""
-        free = has_room(layout, plate_of(layout, self.link), np.array(patterns), post).all(axis=1)
+        free = has_room(
+            layout, plate_of(layout, self.link), np.array(patterns), post, self.wary
+        ).all(axis=1)
         if not free.any():
             raise BuildError("Its screws would meet the pins, or miss the plate.")
         return [int(k) for k in np.flatnonzero(free)]
@@ -128,7 +137,7 @@ class BoltCircle(Carrier):
 
     def add(self, layout: Layout, choice: int) -> None:
         host, post, centre = plate_of(layout, self.link), post_for(layout), self.place(layout)
-        posts = pair_round(layout, host, post, centre)
+        posts = pair_round(layout, host, post, centre, self.wary)
         apart = 2 * post.radius + layout.options.clearance + 0.5
         reach = max(abs(at - centre) for at in posts)
         radius = (self.given.diameter or max(40.0, 10 * math.ceil((reach + apart) / 5))) / 2
@@ -178,7 +187,12 @@ class PushRod(Carrier):
         start, along = self.place(layout), self.heading(layout)
         span = max(5 * layout.options.pin, 2 * post.radius + layout.options.clearance + 1)
         pairs = [[start + (x + k * span) * along for k in (0, 1)] for x in steps(4)]
-        pair = pairs[self.fitting(layout, pairs, post)[0]]
+        if host.footprint:  # a wheel has room only about its pivot
+            pair = sorted(
+                pair_round(layout, host, post, start, self.wary), key=lambda z: (z / along).real
+            )
+        else:
+            pair = pairs[self.fitting(layout, pairs, post)[0]]
         length = self.given.length or 25 * layout.options.pin
         tip = start + length * along
         if ((tip - pair[1]) / along).real < span:
@@ -197,14 +211,14 @@ class PushRod(Carrier):
 
 
 def pair_round(
-    layout: Layout, host: Plate, post: Style, centre: complex, least: float = 0.0
+    layout: Layout, host: Plate, post: Style, centre: complex, wary: bool, least: float = 0.0
 ) -> tuple[complex, complex]:
     """Two places for posts, as near `centre` as can be beyond `least`, and on either side of it."""
     apart = 2 * post.radius + layout.options.clearance + 0.1
     rings = np.arange(max(least, apart / 2), max(least, apart) + 5 * apart, 1.0)
     places = centre + np.outer(rings, np.exp(2j * np.pi * np.arange(24) / 24))
-    free = has_room(layout, host, places, post)
-    for turn in (12, 8, 6):  # right opposite, or else as near to that as there is room
+    free = has_room(layout, host, places, post, wary)
+    for turn in (12, 8, 6, 3):  # right opposite, or else as near to that as there is room
         both = free & np.roll(free, -turn, axis=1)
         both &= np.abs(places - np.roll(places, -turn, axis=1)) > apart
         if both.any():

@@ -43,7 +43,7 @@ def _carriers(layout: Layout, attached: Mapping[str, Any]) -> Iterator[Accessory
             yield CARRIERS[given.kind](link, given)
     for link in options.drives:
         if isinstance(drive_of(options, link), Knob):
-            yield FrontKnob(link)
+            yield FrontKnob(link, ("", "drive") in options.named)
     for link, shape in attached.items():
         if link != mechanism.ground and link not in options.carry:
             yield AttachmentScrews(link, shape)

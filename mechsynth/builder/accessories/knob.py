@@ -23,10 +23,10 @@ SHARES = (1.0, 0.75, 0.55, 0.4)  # of that, or of a wheel's radius, for each cho
 class FrontKnob(Accessory):
     """On one of the driver's own pins, since a rod would sweep over any other; or on a new one."""
 
-    noun, required, choices = "the knob", True, len(SHARES)
+    noun, choices = "the knob", len(SHARES)
 
-    def __init__(self, link: str) -> None:
-        self.link = link
+    def __init__(self, link: str, required: bool) -> None:
+        self.link, self.required = link, required
 
     def lacking(self) -> Finding:
         message = f"There is no room in front of the machine for a knob on {self.link}."

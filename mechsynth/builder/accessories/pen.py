@@ -1,4 +1,6 @@
-"""A holder for a pen, which passes through every layer."""
+"""A holder for a pen, which passes through every layer if it can."""
+
+from itertools import pairwise
 
 import numpy as np
 
@@ -7,7 +9,7 @@ from ...model.geometry import unit
 from ..geometry.profile import Profile, circle, hull
 from ..geometry.sweep import Shape
 from ..hardware.kits import PrintedKit
-from ..layout import Body, Layout
+from ..layout import Anchor, Body, Layout
 from .base import plate_of, post_for, screw_on
 from .carriers import Carrier, pair_round, spelt
 
@@ -19,39 +21,43 @@ GUIDES_APART = 12.0  # mm between the two plates that keep it upright
 class PenHolder(Carrier):
     """The link and a guide plate keep the pen upright. A jaw between them, with slots for the two
     screws, is pushed against it and clamped. Printed holes are close enough to grip it themselves.
+
+    In the last choice the pen stands on a holder of its own, and points to the front.
     """
 
-    choices = 4
+    ways = 5
 
     def add(self, layout: Layout, choice: int) -> None:
         host, post, process = plate_of(layout, self.link), post_for(layout), layout.process
         pen, wanted = self.given.diameter or PEN, self.place(layout)
-        printed = isinstance(layout.kit, PrintedKit)
-        hole = pen + (process.press_fit if printed else process.fit)
-        at = self._clear_of_pins(layout, wanted, pen, choice)
+        printed, in_front = isinstance(layout.kit, PrintedKit), choice == self.ways - 1
+        at = wanted if in_front else self._clear_of_pins(layout, wanted, pen, choice)
         self.take_point(layout, wanted)
-        posts = pair_round(layout, host, post, at, pen / 2 + post.radius + SLIDE)
-        guide = layout.plate(self.link, "pen guide")
-        plates = [host, guide]
-        layout.rule(host, guide, GUIDES_APART)
-        if not printed:
-            jaw = layout.plate(self.link, "pen jaw")
-            layout.rule(host, jaw, host.thickness)
-            layout.rule(jaw, guide, jaw.thickness)
-            plates.append(jaw)
-        for plate in plates:
-            layout.drill(plate, at, hole, pen)
+        back = layout.plate(self.link, "pen guide") if in_front else host
+        jaws = [] if printed else [layout.plate(self.link, "pen jaw")]
+        holder = [back, *jaws, layout.plate(self.link, "pen guide")]
+        plates = list(dict.fromkeys([host, *holder]))
+        for low, high in pairwise(plates):
+            layout.rule(low, high, low.thickness)
+        layout.rule(back, holder[-1], GUIDES_APART)
+        posts = pair_round(layout, host, post, at, self.wary, pen / 2 + post.radius + SLIDE)
+        for plate in holder:
+            layout.drill(plate, at, pen + (process.press_fit if printed else process.fit), pen)
+        way = SLIDE * unit(posts[1] - posts[0])
         for spot in posts:
             screw_on(layout, "the pen holder", spot, post, plates)
-            if not printed:
-                way = SLIDE * unit(posts[1] - posts[0])
+            for jaw in jaws:
                 jaw.holes[-1] = hull([(end, post.hole(True) / 2) for end in (spot, spot + way)])
                 layout.boss(jaw, spot + way, post.pin)
-        shape = Shape(self.link, Profile(circle(pen, at)))
-        layout.bodies.append(Body("the pen", shape, [], set(plates)))
-        moved = f", {abs(at - wanted):.1f} mm from {spelt(wanted)}, where a pin is" * (at != wanted)
+        shape, anchors = (
+            Shape(self.link, Profile(circle(pen, at))),
+            [Anchor(back, 0.0, 0.0)] * in_front,
+        )
+        layout.bodies.append(Body("the pen", shape, anchors, set(holder), open=in_front))
+        where = f", {abs(at - wanted):.1f} mm from {spelt(wanted)}, where a pin is" * (at != wanted)
+        where += ", in front of the machine, as it cannot pass through" * in_front
         how = "Push it in." if printed else "Push the jaw against it, and tighten the two screws."
-        self.say(layout, f"{self.link} holds a pen of {pen:g} mm at {spelt(at)}{moved}. {how}")
+        self.say(layout, f"{self.link} holds a pen of {pen:g} mm at {spelt(at)}{where}. {how}")
 
     def _clear_of_pins(self, layout: Layout, at: complex, pen: float, choice: int) -> complex:
         """Beside a pin that is in the way, on the side away from the rest of the machine."""

@@ -20,7 +20,7 @@ RIM = 1.5  # mm of the disc beyond its washers, so that it is the disc that is s
 SLOWEST = 0.12  # mm for each degree or mm of drive: a slower link would strike with great force
 AMPLE = 0.6  # the same: a lever of 35 mm, beyond which the frame grows for nothing
 STEP = 2.5  # mm between the places that are tried along an edge
-APART = 10.0  # mm between one choice and the next
+APART = 10.0  # mm between the first two choices, and further between later ones
 # What each costs, where a millimetre further from the frame's pivots costs 1.
 SLOW_COST, CROSSED_COST = 80.0, 25.0
 OVER_CENTRE = 15.0  # degrees: a stop that is further past a dead centre locks nothing
@@ -38,7 +38,7 @@ class Stop(Accessory):
     A `bent` plate is not struck, since its outline is not known until it is stacked.
     """
 
-    noun, choices, needs_outlines = "the stops", 5, True
+    noun, choices, needs_outlines = "the stops", 6, True
 
     def __init__(self, driver: str, sense: int, bent: Collection[str], required: bool) -> None:
         self.driver, self.sense, self.bent, self.required = driver, sense, bent, required
@@ -85,7 +85,7 @@ class Stop(Accessory):
             place for plate in strikers for place in self._beside(layout, plate, post, radius)
         ]
         for place in sorted(places, key=lambda place: place.cost):
-            if all(abs(place.at - other) > APART for other in taken):
+            if all(abs(place.at - other) > APART * len(taken) for other in taken):
                 seen = sweep.trace(sweep.ground, place.at, place.striker.link)
                 if _distance(layout, place.striker, seen).min() > radius + GAP / 2:
                     taken.append(place.at)

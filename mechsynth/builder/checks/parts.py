@@ -64,7 +64,9 @@ def _bites(sweep: Sweep, a: Shape, b: Shape, gap: Gap) -> bool:
     """Whether two fitted parts overlap by more than flattened arcs explain."""
     i = int(np.abs(sweep.drive - gap.drive).argmin())
     turn, shift = (part[i] for part in sweep.relative(b.link, a.link))
-    shared = a.profile.polygon.intersection(b.profile.moved(shift, turn).polygon)
+    # Holes that run into each other make a polygon invalid; the check of walls reports those.
+    first, second = shapely.make_valid([a.profile.polygon, b.profile.moved(shift, turn).polygon])
+    shared = first.intersection(second)
     return not shared.buffer(-(PRESS if a.link == b.link else 2 * CHORD_ERROR) / 2).is_empty
 
 

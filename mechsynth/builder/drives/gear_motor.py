@@ -23,6 +23,7 @@ from ..standards import N20, TT, GearMotor
 from .base import Rating, ShaftDrive, away, keep_room, rotor
 
 AIR = 0.5  # mm between the motor's case and what turns before it
+SURPLUS = 5.0  # mm by which a stock screw may stand out of its nut
 GRIP = 12.0  # mm of a turned or printed shaft inside its coupler
 TERMINALS = 5.5  # mm: the slot in the plate behind an N20, through which its wires come
 
@@ -79,11 +80,14 @@ class GearMotorDrive(ShaftDrive):
         heading = away(layout, column, size.shaft_offset + size.length / 2, size.width / 2)
         post, ground, tags = self._post(), layout.mechanism.ground, frozenset([column.joint])
         places = self._places(shaft.flange[0] / 2 + post.radius + self.options.clearance + 0.1)
+        # The crank may hide their heads, and then they go in from behind.
+        joint = layout.name(f"{size.name} fixing")
+        layout.turnable.add(joint)
+        head_up = layout.heads.get(joint, True)
+        top = foot.thickness + post.tail + SURPLUS * (not head_up)
         for spot in (at + local * heading for local in places):
             layout.drill(foot, spot, post.hole(True))
-            keep_room(
-                layout, column, "a motor screw", spot, 2 * post.radius, foot.thickness + post.tail
-            )
+            keep_room(layout, column, "a motor screw", spot, 2 * post.radius, top)
         layout.behind.append((at + size.shaft_offset * heading, size.length / 2))
 
         def motor(z: Heights, pieces: Sequence[Piece]) -> Iterator[Piece]:
@@ -115,8 +119,10 @@ class GearMotorDrive(ShaftDrive):
             yield from (case, *(piece for piece in held if piece is not case))
             spans = [Span(-foot.thickness, 0, True)]
             spans += [Span(-p.low - min(p.part.height, size.depth), -p.low, True) for p in held]
+            if not head_up:
+                spans = [Span(-span.high, -span.low, True) for span in spans[::-1]]
             for local in places:
-                yield from place(post.rows(spans), ground, at + local * heading, True, column.joint)
+                yield from place(post.rows(spans), ground, at + local * heading, head_up, joint)
 
         layout.extras.append(motor)
 

@@ -10,8 +10,9 @@ from dataclasses import replace
 from functools import cache
 
 import numpy as np
+import shapely
 
-from ...model import Finding
+from ...model import BuildError, Finding
 from ...model.geometry import to_xy
 from ..checks.masses import link_masses
 from ..geometry.profile import Profile, circle, polygon, rectangle, ring
@@ -54,15 +55,34 @@ def foot_of(kit: Kit) -> Part:
 def feet_under(
     layout: Layout, pieces: Sequence[Piece], posts: Sequence[complex], head: float
 ) -> list[complex]:
-    """For a machine that lies flat: four places beyond its posts, and round its centre of mass."""
+    """For a machine that lies flat: four places beyond its posts, and round its centre of mass.
+
+    The base gives way to a pen or a keep-out region, with a warning that it may then tip.
+    """
     masses, sweep = list(link_masses(pieces, "acrylic")), layout.sweep
     path = sum(m.mass * sweep.trace(m.link, complex(*m.centre), sweep.ground) for m in masses)
-    centres, spare = np.asarray(path / sum(mass.mass for mass in masses)), STEADY * (1 + 1j)
-    beside = (head + RUBBER_FOOT[0] / 2 + 1) / math.sqrt(2) * (1 + 1j)
-    places = to_xy(
-        np.r_[np.array(posts) + beside, np.array(posts) - beside, centres + spare, centres - spare]
-    )
-    (x0, y0), (x1, y1) = np.floor(places.min(axis=0)), np.ceil(places.max(axis=0))
+    centres = np.asarray(path / sum(mass.mass for mass in masses))
+    beside = (head + FOOT_BOSS) / math.sqrt(2)
+    barred = [sweep.swept(body.shape, sweep.ground) for body in layout.bodies if not body.anchors]
+    for spare in (STEADY, 0.0, None):
+        areas = [shapely.multipoints(to_xy(np.array(posts))).envelope.buffer(beside).envelope]
+        areas += (
+            [shapely.multipoints(to_xy(centres)).buffer(spare + 1)] if spare is not None else []
+        )
+        box = shapely.union_all(areas).envelope
+        if not shapely.intersects(box.buffer(FOOT_BOSS), barred).any():
+            break
+    else:
+        raise BuildError(
+            "A base under the frame would lie in the way of the pen, or in a keep-out region. Leave"
+            " out the stand, or move them apart."
+        )
+    if spare != STEADY:
+        message = "The base cannot reach well beyond the centre of mass, so the machine may tip."
+        layout.notes.append(
+            Finding("stand", "warning", message, remedy="Clamp it, or weigh it down.")
+        )
+    x0, y0, x1, y1 = np.round(box.bounds)
     return [complex(x, y) for x in (x0, x1) for y in (y0, y1)]
 
 

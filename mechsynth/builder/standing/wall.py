@@ -55,7 +55,9 @@ class Backing:
             feet = (
                 [] if layout.options.mount else feet_under(layout, pieces, posts, self.post.radius)
             )
-            outline = Profile(hull([*self.back.bosses, *((at, FOOT_BOSS) for at in feet)]))
+            outline = Profile(
+                hull([(at, FOOT_BOSS) for at in feet] + self.back.bosses) if feet else outline.outer
+            )
             added, face = self._posts(outline, posts, holes)
             behind = [replace(p, z=p.z - face) for p in added if p.low < face - 1e-6]
             pockets, depth = _pockets(layout, behind), -min(piece.low for piece in behind)
