@@ -5,6 +5,7 @@ function that draws it into a given path.
 """
 
 import argparse
+import sys
 import tempfile
 from importlib import import_module
 from pathlib import Path
@@ -18,6 +19,9 @@ from mechsynth.jobs.job import read_job
 from mechsynth.jobs.run import make
 
 DOCS = Path(__file__).resolve().parent
+sys.path.append(str(DOCS.parent / "tests" / "support"))
+
+WOOD = cq.Color(0.87, 0.76, 0.58)
 
 
 def render(assembly, path, *, eye=(0.3, -0.55, 1), up=(0, 1, 0), size=(720, 400), edges=False):
@@ -59,15 +63,24 @@ def render(assembly, path, *, eye=(0.3, -0.55, 1), up=(0, 1, 0), size=(720, 400)
 
 
 def lid(path):
-    """The machine of templates/lid.toml in each of its three poses, left to right."""
+    """The machine of templates/lid.toml in half of its box, in each of its three poses."""
+    import lid_box
+
     machine, candidate, _ = make(read_job(DOCS.parent / "templates" / "lid.toml"))
+    half = lid_box.WIDTH / 2
+    boards = lid_box.boards(half)
+    del boards["other side"]
     row, left = cq.Assembly(), 0.0
     for number, drive in enumerate(candidate.drive):
         posed = machine.assembly(drive)
+        for name, board in boards.items():
+            posed.add(board, name=name, color=WOOD)
+        top = lid_box.lid(half - lid_box.BOARD)
+        posed.add(top, name="top", color=WOOD, loc=posed.objects["coupler"].loc)
         box = posed.toCompound().BoundingBox()
         row.add(posed, name=f"pose {number}", loc=cq.Location((left - box.xmin, 0, 0)))
-        left += box.xlen + 25
-    render(row, path, eye=(0, -0.6, 1), size=(900, 330))
+        left += box.xlen + 70
+    render(row, path, eye=(0.45, 0.3, 1), size=(1100, 480))
 
 
 PICTURES = {"lid": lid}

@@ -33,11 +33,22 @@ def contact_sheet(path, views, columns, cell=(300, 240)):
 
 def drives(path):
     rocking = ms.four_bar(90, 45, 70, 60).replace(working_travel=(-30, 30))
-    behind = {"eye": (-0.4, -1, -0.25), "up": (0, 0, 1)}
-    names = ("hand-crank", "d-shaft", "nema17", "servo")
-    contact_sheet(
-        path, {d: (ms.build(rocking, drive=d).assembly(), behind) for d in names}, 2, (450, 250)
+    behind = {"eye": (-0.4, -1, -0.45), "up": (0, 0, 1)}
+    names = ("hand-crank", "d-shaft", "nema17", "servo", "sg90", "n20", "tt")
+    views = {d: (ms.build(rocking, drive=d, stops=False).assembly(), behind) for d in names}
+    boom = ms.Mechanism(
+        {"O": (0, 0), "C": (300, 0), "T": (450, 0), "G": (40, -200)},
+        {"frame": ["O", "G"], "boom": ["O", "C", "T"], "barrel": ["G"], "rod": ["C"]},
+        "frame",
+        "rod",
+        sliders=[ms.Slider("rod", "barrel", "C", (260, 200))],
+        working_travel=(0, 100),
     )
+    front = {"eye": (0.2, -0.5, 1)}
+    views["actuator, from the front"] = ms.build(boom, ms.CNC(), pin=6).assembly(), front
+    knob = ms.build(machines.crank_rocker(), mount=[(-60, -60), (150, 60)])
+    views["hand-crank with a mount, from the front"] = knob.assembly(), front
+    contact_sheet(path, views, 3, (330, 250))
 
 
 def sliders(path):

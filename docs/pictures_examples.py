@@ -12,15 +12,10 @@ import mechsynth as ms
 GREY = cq.Color(0.6, 0.6, 0.6)
 
 
-def scenery(story, drive):
-    """What the story speaks of but does not build: the conveyors, or the spring."""
+def scenery(story):
+    """What the story speaks of but does not build: the conveyors."""
     for (x0, y0), (x1, y1) in story.get("obstacles", ()):
         yield cq.Solid.makeBox(x1 - x0, y1 - y0, 100, (x0, y0, -40))
-    if "spring" in story:
-        start = cq.Vector(*story["arm"].points[story["spring"].start], 25)
-        hook = story["spring"].end[1][0] * np.exp(1j * np.radians(drive))
-        line = cq.Vector(hook.real, hook.imag, 25) - start
-        yield cq.Solid.makeCylinder(4, line.Length, start, line)
 
 
 def example(name, eye, path):
@@ -32,7 +27,7 @@ def example(name, eye, path):
     row, left = cq.Assembly(), 0.0
     for number, drive in enumerate(drives):
         posed = machine.assembly(drive)
-        for solid in scenery(story, drive):
+        for solid in scenery(story):
             posed.add(solid, color=GREY)
         box = posed.toCompound().BoundingBox()
         row.add(posed, name=f"pose {number}", loc=cq.Location((left - box.xmin, 0, 0)))
@@ -41,7 +36,6 @@ def example(name, eye, path):
 
 
 PICTURES = {
-    "box-lid": partial(example, "box_lid", (0.1, 0.4, 1)),
     "pick-and-place": partial(example, "pick_and_place", (0, 0.2, 1)),
     "lamp-arm": partial(example, "lamp_arm", (0, 0.2, 1)),
 }

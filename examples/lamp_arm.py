@@ -33,16 +33,14 @@ process = ms.CNC(thickness=4)
 lamp = ms.Mass("head", 0.4, arm.points["P"])  # kg
 weights = ms.Loads(masses=[lamp, *ms.build(arm, process, drive="none").masses])
 
-# 3. Hook the spring on the upper pivot and half way along the lower arm, and ask for its rate.
-balance = ms.analysis.balance_spring(arm, weights, start="O4", end=("lower", (reach / 2, 0)))
-spring = balance.spring
-shortest, longest = balance.lengths
-print(f"Holding torque: {balance.before:.0f} N mm bare, and {balance.after:.1f} with the spring.")
-print(f"Spring: {spring.rate:.3f} N/mm, working from {shortest:.0f} to {longest:.0f} mm long,")
-print(f"where it pulls {balance.peak_force:.1f} N. Buy it, and drill its hole in the lower arm.")
+# 3. Ask for a stock spring between the post and the lower arm, and for the places of its ends.
+balance = ms.analysis.balance_spring(arm, weights, link="lower", stock=True)
+print(f"Holding torque: {balance.before:.0f} N mm bare, and {balance.after:.0f} with the spring.")
+print("Buy", balance.stock)
 
-# 4. The spring loads the pins more than the lamp does: check their strength with it fitted.
-machine = ms.build(arm, process, drive="none", loads=ms.Loads(masses=[lamp], springs=[spring]))
+# 4. A spring among the loads is built, with its two anchors, and the pins are checked for its pull.
+loads = ms.Loads(masses=[lamp], springs=[balance.spring])
+machine = ms.build(arm, process, drive="none", loads=loads)
 for finding in machine.findings:
     print(finding)
 

@@ -7,13 +7,16 @@ from dataclasses import replace
 from pathlib import Path
 
 import cadquery as cq
+import lid_box
 import numpy as np
 import pytest
 from cadquery import cqgi
 from obtainable import KITS, assert_obtainable
+from solids import boxes, moved, overlaps, solids_of
 
 import mechsynth as ms
 from mechsynth import cli
+from mechsynth.builder import mounting_of
 from mechsynth.jobs.job import read_job
 from mechsynth.jobs.run import make
 
@@ -118,8 +121,45 @@ def test_new_refuses(name, folder, message):
 def test_the_tutorials_commands():
     assert cli.main(["new", "lid"]) == 0
     assert cli.main(["make", "lid.toml", "-o", "out"]) == 0
-    for name in ("report.html", "sheets", "bom.csv", "drawings.pdf", "assembly.step"):
+    for name in (
+        "report.html",
+        "sheets",
+        "bom.csv",
+        "drawings.pdf",
+        "drilling.pdf",
+        "assembly.step",
+    ):
         assert Path("out", name).exists()
+
+
+def test_the_hinge_can_be_screwed_into_its_box():
+    machine, candidate, _ = make(read_job(ms.new("lid")[0]))
+    solids, box, shut = solids_of(machine), [*lid_box.boards().items()], [("lid", lid_box.lid())]
+
+    # It lies on the side wall, with its screws well inside that, and leaves room for its twin.
+    every = boxes([solid for own in solids.values() for solid in own])
+    assert every[:, 0, 2].min() == pytest.approx(0, abs=1e-4)
+    assert every[:, 1, 2].max() < lid_box.WIDTH / 2
+    holes = mounting_of(machine).holes
+    assert len(holes) >= 3
+    assert all(5 < z.real < lid_box.LENGTH - 5 and 5 < z.imag < lid_box.HEIGHT - 5 for z in holes)
+
+    # The lid lies on the top packer of the bracket, and only its own two screws go through it.
+    packers = boxes([solid for solid in solids["coupler"] if "packer" in solid[0]])
+    assert packers[:, 1, 1].max() == pytest.approx(lid_box.HEIGHT, abs=1e-4)
+    through = [name for name, *_ in overlaps(solids["coupler"], shut)]
+    assert [name.split()[0] for name in through] == ["screw", "screw"]
+
+    motion = ms.simulate(machine.mechanism, np.linspace(0, candidate.drive[-1], 12))
+    assert motion.angle("coupler")[-1] == pytest.approx(80)
+    middle = [moved(shut, *pose)[0][1].Center().y for pose in motion.pose("coupler")]
+    assert middle[0] < middle[1] and middle[-1] < middle[-2], "its weight holds it shut, and open"
+    for k in range(12):
+        lid = moved(shut, *motion.pose("coupler")[k])
+        assert list(overlaps(lid, box)) == []
+        for link, own in solids.items():
+            placed = moved(own, *motion.pose(link)[k])
+            assert list(overlaps(placed, box if link == "coupler" else box + lid)) == []
 
 
 @pytest.mark.parametrize("path", sorted(ROOT.glob("examples/*.py")), ids=lambda path: path.stem)
@@ -134,17 +174,6 @@ def test_examples_show_and_export_a_sound_machine(path, monkeypatch):
     assert Path("out/bom.csv").is_file()
 
 
-def lid_covers_the_box_and_never_touches_it(story):
-    for drive in np.linspace(0, story["found"].candidates[0].drive[-1], 7):
-        links = story["machine"].assembly(drive).objects
-        box, lid = (
-            links[f"{link}/{link} attachment"].toCompound().moved(links[link].loc)
-            for link in ("frame", "coupler")
-        )
-        assert lid.BoundingBox().zmin == pytest.approx(box.BoundingBox().zmin, abs=1e-3)
-        assert lid.distance(box) >= 1
-
-
 def links_stay_out_of_the_conveyors(story):
     regions = [
         cq.Solid.makeBox(x1 - x0, y1 - y0, 400, (x0, y0, -200))
@@ -157,17 +186,21 @@ def links_stay_out_of_the_conveyors(story):
             assert min(plate.distance(region) for region in regions) >= 1
 
 
-def spring_is_carwardines(story):
-    # A spring of no free length balances exactly when rate * a * b is the moment of the weights.
-    reach, spacing = story["reach"], story["spacing"]
+def stock_spring_holds_the_lamp(story):
+    # By virtual work: the spring's moment about the lower pivot, against that of the weights.
+    reach, spring = story["reach"], story["balance"].spring
     arms = {"lower": lambda m: m.centre[0], "upper": lambda m: m.centre[0], "head": lambda m: reach}
     masses = [m for m in story["weights"].masses if m.link != "post"]
-    moment = 9.81 * sum(m.mass * arms[m.link](m) for m in masses)
-    assert story["spring"].rate * spacing * reach / 2 == pytest.approx(moment, rel=2e-3)
+    turn = np.exp(1j * np.radians([-30, 0, 25, 50]))
+    weight = 9.81 * sum(m.mass * arms[m.link](m) for m in masses) * turn.real
+    hook = complex(*spring.end[1]) * turn
+    line = complex(*spring.start[1]) - hook
+    pull = spring.tension + spring.rate * (abs(line) - spring.free_length)
+    assert pull * (hook.conj() * line).imag / abs(line) == pytest.approx(weight, rel=0.03)
+    assert f"spring {story['balance'].stock.split(':')[0]}" in story["machine"].parts
 
 
 STORIES = {
-    "box_lid": lid_covers_the_box_and_never_touches_it,
     "pick_and_place": links_stay_out_of_the_conveyors,
-    "lamp_arm": spring_is_carwardines,
+    "lamp_arm": stock_spring_holds_the_lamp,
 }
