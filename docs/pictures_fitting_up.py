@@ -1,4 +1,4 @@
-"""Pictures of mounts, stands, stops and carriers, for the page on fitting up."""
+"""Pictures of mounts, stands, stops, springs and carriers, for the page on fitting up."""
 
 import cadquery as cq
 from pictures import WOOD
@@ -37,7 +37,16 @@ def standing(path):
         return ms.build(mechanism, PLYWOOD, **keywords).assembly()
 
     side, front = {"eye": (0.6, -0.8, 0.8)}, {"eye": (0.15, -0.3, 1)}
-    left = {"eye": (-1, -0.1, 0.7)}
+    hatch = ms.Mechanism(
+        {"O": (0, 0), "T": (400, 0)},
+        {"frame": ["O"], "hatch": ["O", "T"]},
+        "frame",
+        "hatch",
+        working_travel=(0, 70),
+    )
+    weight = [ms.Mass("hatch", 2, (200, 0))]
+    strut = ms.analysis.balance_spring(hatch, ms.Loads(masses=weight), kind="compression").spring
+    held = ms.build(hatch, ms.CNC(), drive="none", loads=ms.Loads(masses=weight, springs=[strut]))
     outline = cq.Workplane().center(50, 0).slot2D(190, 70).extrude(1).faces("<Z")
     views = {
         "mount": (on_wall(drive="none"), side),
@@ -51,7 +60,7 @@ def standing(path):
             built(ROCKING, frame=outline, drive="none"),
             front,
         ),
-        "a cam's return spring": (built(ms.catalog.design("cam").best, drive="none"), left),
+        "a gas strut among the loads": (held.assembly(50), front),
     }
     contact_sheet(path, views, 3, (360, 300))
 

@@ -149,6 +149,9 @@ def test_the_hinge_can_be_screwed_into_its_box():
     assert packers[:, 1, 1].max() == pytest.approx(lid_box.HEIGHT, abs=1e-4)
     through = [name for name, *_ in overlaps(solids["coupler"], shut)]
     assert [name.split()[0] for name in through] == ["screw", "screw"]
+    screws = boxes([solid for solid in solids["coupler"] if solid[0] in through])
+    from_back_edge = np.sort(screws[:, :, 0].mean(axis=1)) + lid_box.BOARD
+    assert from_back_edge == pytest.approx([93, 127], abs=0.01), "as the tutorial says"
 
     motion = ms.simulate(machine.mechanism, np.linspace(0, candidate.drive[-1], 12))
     assert motion.angle("coupler")[-1] == pytest.approx(80)
