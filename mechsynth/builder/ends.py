@@ -94,8 +94,9 @@ def drives_of(
         drives[link] = "d-shaft"
     if backed and (through := [link for link, name in drives.items() if name == "d-shaft"]):
         raise InputError(
-            f"The shaft of {through[0]} would go through the wall or the table. Give that link a"
-            " 'hub' in carry, or another drive."
+            f"The shaft of {through[0]} would go through the wall or the table. For a load, give"
+            " that link a 'hub' in carry; to turn it, choose a motor or 'hand-crank'. Or leave out"
+            " the mount or the stand."
         )
     return drives
 

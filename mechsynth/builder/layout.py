@@ -210,11 +210,14 @@ class Toothed:
 
 
 class Closing(NamedTuple):
-    """A last step of assembly, for the pieces that have `tag` among their joints."""
+    """A last step of assembly, for the pieces that have `tag` among their joints.
+
+    Its text may depend on where those pieces come to lie.
+    """
 
     tag: str
     title: str
-    text: str
+    text: str | Callable[[Sequence[Piece]], str]
 
 
 class Layout:

@@ -171,7 +171,8 @@ def _changed(
         stack = (result or built).stack
         options = replace(stack.layout.options, joints={**stack.layout.options.joints, **some})
         with suppress(MechsynthError):
-            result = Stacked(planner.again(stack, options, {}), built.given)
+            trial = Stacked(planner.again(stack, options, {}), built.given)
+            result = trial if trial.pieces else result  # drawing the frame may still refuse it
             if some is joints:
                 break
     return result

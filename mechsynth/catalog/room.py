@@ -74,14 +74,42 @@ def first_built(
     process: Process,
     options: Mapping[str, Any],
     sizing: Sizing | None = None,
+    remake: Callable[..., Machine] | None = None,
+) -> Built:
+    """`best_built`, with a remedy that works at the end of a refusal.
+
+    Remedies are tried on the first mechanism, or by `remake` if other settings would change that.
+    """
+    settings, searches = keyword_defaults() | dict(options), iter(searches)
+    first = next(searches)
+
+    def trials(mechanism: Mechanism) -> Iterator[Trial]:
+        again = partial(assemble, process=process, quick=True)
+        yield from other_settings(remake or again, mechanism, settings)
+        if sizing:
+            yield from sizing.trials(partial(assemble, process=process, **settings))
+        else:
+            yield from enlargements(again, mechanism, settings)
+
+    try:
+        built = best_built(chain([first], searches), process, settings, sizing)
+    except BuildError as refusal:
+        raise with_remedy(refusal, trials(first.best)) from None
+    return built._replace(machine=advised(built.machine, trials(built.machine.mechanism)))
+
+
+def best_built(
+    searches: Iterable[Synthesis],
+    process: Process,
+    settings: Mapping[str, Any],
+    sizing: Sizing | None = None,
 ) -> Built:
     """The first candidate that builds and passes its checks; else the first that builds at all.
 
-    If none has room, larger ones from `sizing` are tried. BuildError ends in a remedy that works.
+    If none has room, larger ones from `sizing` are tried.
     """
-    settings = keyword_defaults() | dict(options)
     failed: list[Built] = []
-    refused: list[tuple[BuildError, Mechanism]] = []
+    refused: list[BuildError] = []
 
     def then_roomier() -> Iterator[Synthesis]:
         for found in searches:
@@ -89,17 +117,14 @@ def first_built(
         if sizing and all(_is_cramped(built.machine) for built in failed):
             yield from sizing.roomier(found)
 
-    def make(mechanism: Mechanism) -> Machine:
-        return assemble(mechanism, process, **settings)
-
     firsts = []
     for found in then_roomier():
         firsts.append(found)
         for candidate in found.candidates:
             try:
-                built = Built(make(candidate.mechanism), candidate, found)
+                built = Built(assemble(candidate.mechanism, process, **settings), candidate, found)
             except BuildError as error:
-                refused.append((error, candidate.mechanism))
+                refused.append(error)
                 continue
             if built.machine.ok:
                 return built
@@ -110,13 +135,9 @@ def first_built(
         machine = or_machined(partial(assemble, candidate.mechanism, process), settings)
         if machine.ok:
             return Built(machine, candidate, found)
-    mechanism = failed[0].machine.mechanism if failed else refused[0][1]
-    remake = partial(assemble, process=process, quick=True)
-    larger = sizing.trials(make) if sizing else enlargements(remake, mechanism, settings)
-    trials = chain(other_settings(remake, mechanism, settings), larger)
     if failed:
-        return failed[0]._replace(machine=advised(failed[0].machine, trials))
-    raise with_remedy(refused[0][0], trials)
+        return failed[0]
+    raise refused[0]
 
 
 def _is_cramped(machine: Machine) -> bool:

@@ -1,18 +1,20 @@
 """Carrying a job out: synthesize, then build the best candidate that can be built."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
+import shapely
 
 from ..analysis.loads.given import Loads
 from ..builder import Machine, loads_of, mounting_of
 from ..builder.building import assemble, frame_room, keyword_defaults, pin_spacing
 from ..catalog.registry import sizing
-from ..catalog.room import Built, Sizing, first_built
+from ..catalog.room import Built, Sizing, best_built, first_built
 from ..catalog.strokes import quick_return
+from ..kinematics import simulate
 from ..model import BuildError, DesignError, Finding, Mechanism, lengths, validate
 from ..synthesis import Candidate, Limits, Synthesis
 from ..synthesis.verify import assess, pin_distances
@@ -20,6 +22,8 @@ from ..tasks.limits import outside_region, with_mount
 from ..tasks.result import task_of
 from .job import Job
 from .kinds import METHODS
+
+THICKEST_LID = 30.0  # mm
 
 
 def solve(job: Job) -> Synthesis:
@@ -31,11 +35,21 @@ def solve(job: Job) -> Synthesis:
 
 def make(job: Job) -> Built:
     """The first candidate that builds and passes its checks; else the first that builds at all."""
-    built = first_built(_searches(job), job.process, _options(job), _sizing(job))
-    strays = tuple(_stray_holes(built.machine, job.limits))
-    return built._replace(
-        machine=replace(built.machine, findings=(*built.machine.findings, *strays))
+
+    def remake(_: Mechanism, **settings: Any) -> Machine:
+        changed = {key: settings[key] for key in ("mount", "pin", "slider")}
+        other = replace(job, options={**job.options, **changed})
+        every = keyword_defaults() | _options(other)
+        return best_built(_searches(other), job.process, every, _sizing(other)).machine
+
+    options = _options(job)
+    searched_in_mount = options["mount"] is not None and not job.mechanism
+    built = first_built(
+        _searches(job), job.process, options, _sizing(job), remake if searched_in_mount else None
     )
+    machine = built.machine
+    more = (*_stray_holes(machine, job.limits), *_through_obstacles(machine, job))
+    return built._replace(machine=replace(machine, findings=(*machine.findings, *more)))
 
 
 def job_loads(job: Job, mechanism: Mechanism) -> Loads | None:
@@ -53,7 +67,38 @@ def _options(job: Job) -> dict[str, Any]:
         # The linkage shares the obstacles' space, so its plates and screws must miss them too.
         given = validate.items("keep_out", options["keep_out"] or ())
         options["keep_out"] = [*given, *job.task["obstacles"]]
+    if job.task.get("body") is not None and isinstance(options.get("carry"), Mapping):
+        options["carry"] = {k: _for_lid(v, job.task["body"]) for k, v in options["carry"].items()}
     return options
+
+
+def _for_lid(carrier: Any, body: Any) -> Any:
+    """A bracket's screws are long enough for the body, if that is drawn as thin as a lid."""
+    table = dict(carrier) if isinstance(carrier, Mapping) else {"kind": carrier}
+    thickness = _least_width(validate.region("body", body))
+    if table.get("kind") == "bracket" and 1 <= thickness <= THICKEST_LID:
+        return {"thickness": round(thickness, 1), **table}
+    return carrier
+
+
+def _least_width(corners: Any) -> float:
+    box = shapely.get_coordinates(shapely.oriented_envelope(shapely.Polygon(corners)))
+    return float(np.hypot(*np.diff(box, axis=0).T).min())
+
+
+def _through_obstacles(machine: Machine, job: Job) -> Iterator[Finding]:
+    """A linkage on a wall most often works inside the box."""
+    obstacles, mechanism = job.task.get("obstacles"), machine.mechanism
+    if obstacles and job.task.get("link_clearance") is None and machine.settings["mount"]:
+        areas = [shapely.Polygon(region) for region in validate.regions("obstacles", obstacles)]
+        motion, solid = simulate(mechanism), shapely.union_all(areas)
+        inside = [p for p in mechanism.pins if shapely.contains_xy(solid, motion.position(p)).any()]
+        if inside:
+            message = (
+                f"Only the body is kept off the obstacles. Pins {', '.join(inside)} enter them."
+            )
+            remedy = "For a hinge inside the box, draw each wall apart, and give link_clearance."
+            yield Finding("obstacles", "warning", message, remedy=remedy)
 
 
 def _stray_holes(machine: Machine, limits: Limits) -> Iterator[Finding]:

@@ -8,7 +8,7 @@ from obtainable import KITS
 from solids import collisions, faults, moved, overlaps, solids_of
 
 import mechsynth as ms
-from mechsynth.builder import pieces_of
+from mechsynth.builder import pieces_of, steps_of
 from mechsynth.builder.geometry import wheels
 from mechsynth.builder.geometry.profile import Profile
 
@@ -175,3 +175,26 @@ def test_a_linkage_that_friction_would_lock_is_warned_of():
     machine = ms.build(near, drive="none", stops=False, loads=ms.Loads(torques={"rocker": -500}))
     assert [finding.severity for finding in found(machine, "friction")] == ["warning"]
     assert [finding.severity for finding in found(ms.build(crank_rocker()), "friction")] == ["pass"]
+
+
+@pytest.mark.parametrize("process", [ms.Laser(), ms.FDM()], ids=["laser", "fdm"])
+def test_a_micro_servo_closes_geared_jaws_and_its_horn_goes_on_after_its_screws(process):
+    jaws = ms.Mechanism(
+        {"L": (-22, 0), "R": (22, 0), "TL": (-35, 75), "TR": (35, 75)},
+        {"frame": ["L", "R"], "left": ["L", "TL"], "right": ["R", "TR"]},
+        "frame",
+        "right",
+        gears=[ms.Gear("left", "right", -1)],
+        working_travel=(0, 21),
+    )
+    settings = {"drive": "sg90", "same_layer": [["left", "right"]], "width": 12, "pin": 4}
+    machine = ms.build(jaws, process, **settings)
+    assert machine.ok
+    assert not collisions(machine, 2)
+    texts = " ".join(step.text for step in steps_of(machine))
+    assert texts.index("servo SG90") < texts.index("SG90 horn screw")
+    # Each tip is 6 mm in radius, so they meet when its centre comes to x = 6.
+    meeting = np.degrees(np.arctan2(13, 75) + np.arcsin(16 / np.hypot(13, 75)))
+    too_far = ms.build(jaws.replace(working_travel=(0, 25)), process, **settings, stops=False)
+    (said,) = [finding for finding in too_far.findings if finding.code == "same-layer"]
+    assert meeting - 0.5 < said.drive <= meeting

@@ -172,3 +172,12 @@ def test_a_flat_machine_stands_on_four_feet_with_its_motor_clear_of_the_table():
 def test_wrong_keywords_are_named(keywords, words):
     with pytest.raises(ms.MechsynthError, match=words):
         ms.build(ROCKING, **{"drive": "none", **keywords})
+
+
+def test_a_screwdriver_reaches_the_wall_screws_through_a_front_plate():
+    mount = [(-150, -150), (250, 200)]
+    machine = ms.build(ms.four_bar(100, 40, 110, 80), frame="two-plate", mount=mount, drive="none")
+    assert machine.ok
+    (front,) = [p for p in pieces_of(machine) if p.part.name == "frame front"]
+    for at in mounting_of(machine).holes:
+        assert front.slabs[0].profile.polygon.distance(shapely.Point(at.real, at.imag)) > 3.5

@@ -9,7 +9,7 @@ from machines import crank_rocker
 from solids import collisions, meets, misfits
 
 import mechsynth as ms
-from mechsynth.builder import loads_of, pieces_of
+from mechsynth.builder import loads_of, pieces_of, steps_of
 
 HATCH = ms.Mechanism(
     {"O": (0, 0), "T": (400, 0)},
@@ -129,3 +129,34 @@ def test_a_spring_that_cannot_be_bought_is_not_built_and_the_size_that_can_is_gi
     assert warning.severity == "warning"
     assert re.search(r"they give from [\d.]+ to [\d.]+ N", warning.message)
     assert not any(piece.role == "spring" for piece in pieces_of(machine))
+
+
+def test_a_flap_that_swings_off_its_wall_is_stopped_by_a_tail_and_keeps_its_strut():
+    flap = HATCH.replace(points={"O": (0, 0), "T": (0, -350)}, working_travel=(0, 85))
+    loads, mount = ms.Loads(masses=[ms.Mass("lid", 2.5, (0, -175))]), [(-300, -350), (20, 20)]
+    region = [(-200, -330), (-20, -20)]
+    strut = ms.analysis.balance_spring(flap, loads, kind="compression", start_region=region).spring
+    machine = ms.build(
+        flap,
+        ms.Laser(thickness=9, material="plywood"),
+        pin=8,
+        mount=mount,
+        carry={"lid": "bracket"},
+        loads=replace(loads, springs=[strut]),
+    )
+    assert machine.ok
+    assert not misfits(machine, mount)
+    assert any(name.startswith("gas strut") for name in machine.parts)
+    # The bracket lies along the flap, so both its screws are on x = 0.
+    assert re.search(r"at \(0\.0, -\d+\.0\) and \(0\.0, -\d+\.0\)", steps_of(machine)[-1].text)
+
+
+def test_the_size_that_a_failed_check_names_bears_the_load():
+    loads = ms.Loads(masses=[ms.Mass("lid", 3, (200, 0))])
+
+    def stress(thickness):
+        machine = ms.build(HATCH, ms.CNC(thickness=thickness, material="plywood"), loads=loads)
+        return found(machine, "link-stress")[0]
+
+    needed = int(re.search(r"about (\d+) mm thick", stress(6).remedy)[1])
+    assert stress(needed).value < 1.1 * stress(needed).limit < 1.2 * stress(needed - 2).value

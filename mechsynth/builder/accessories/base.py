@@ -30,6 +30,9 @@ class Accessory:
     picky: ClassVar[bool] = False  # whether every choice is tried, for the lowest stack
     needs_outlines: ClassVar[bool] = False  # whether it is added last, when no link can grow more
 
+    def grow(self, layout: Layout, choice: int) -> None:
+        """Enlarge the links, for one that needs their outlines."""
+
     def add(self, layout: Layout, choice: int) -> None:
         """Add its plates, columns and rules; or raise BuildError if it has no room."""
         raise NotImplementedError
@@ -82,8 +85,8 @@ def has_room(
         free &= shapely.distance(Profile(hole).polygon, points) > post.hole(True) / 2 + wall
     for other in layout.plates if wary else ():
         if other.link not in (plate.link, layout.mechanism.ground):
-            swept = layout.sweep.swept(layout.drafted(other), plate.link)
-            free &= shapely.distance(swept, points) > post.radius
+            shape, reach = layout.drafted(other), post.radius + layout.options.clearance
+            free[free] = ~layout.sweep.covers(shape, places[free], reach, plate.link)
     if plate.footprint:  # a wheel or a pawl cannot grow
         solid = layout.outline(plate).profile.polygon.buffer(-post.hole(True) / 2 - wall)
         free &= shapely.contains_xy(solid, places.real, places.imag)
@@ -118,7 +121,7 @@ def frame_has_room(layout: Layout, places: Points, post: Style) -> Flags:
     for centre, radius in layout.behind:
         free &= np.abs(places - centre) > radius + post.radius + clearance
     for body in (body for body in layout.bodies if not body.anchors):
-        free[free] = ~layout.sweep.covers(body.shape, places[free], boss + clearance)
+        free[free] = ~layout.sweep.covers(body.shape, places[free], boss + clearance + 0.1)
     return free
 
 

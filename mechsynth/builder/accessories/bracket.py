@@ -2,8 +2,11 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from itertools import combinations
 
-from ...model import BuildError, pins_of, spots
+from ...model import BuildError, pins_of, points_of, spots
+from ...model.geometry import unit
+from ..assembling.items import SHANKS
 from ..geometry.profile import Profile, circle, rectangle
 from ..hardware import fasteners as hw
 from ..hardware.kits import PrintedKit
@@ -26,13 +29,31 @@ class Bracket(Carrier):
 
     ways = 3
 
+    def place(self, layout: Layout) -> complex:
+        ends = self._ends(layout)
+        return (ends[0] + ends[1]) / 2 if ends and not self.given.at else super().place(layout)
+
+    def heading(self, layout: Layout) -> complex:
+        ends = self._ends(layout) if self.given.angle is None else None
+        return complex(unit(ends[1] - ends[0])) if ends else super().heading(layout)
+
+    def _ends(self, layout: Layout) -> tuple[complex, complex] | None:
+        """Of a link that is not led through poses: the lid then lies along it."""
+        mechanism = layout.mechanism
+        if mechanism.output_link == self.link and mechanism.output_angle is not None:
+            return None
+        points = [spots(mechanism)[point] for point in points_of(mechanism, self.link)]
+        return max(combinations(points, 2), key=lambda pair: abs(pair[1] - pair[0]), default=None)
+
     def add(self, layout: Layout, choice: int) -> None:
         host, at, along = plate_of(layout, self.link), self.place(layout), self.heading(layout)
         pins = [spots(layout.mechanism)[pin] for pin in pins_of(layout.mechanism, self.link)]
         if sum(((pin - at) / along).imag for pin in pins) > 0:
             along = -along
         printed = isinstance(layout.kit, PrintedKit)
-        kind = (_Angle if printed else _Shelf)(layout, host, self.given.length or LENGTH)
+        first, last = self._ends(layout) or (0j, 0j)
+        length = self.given.length or min(max(LENGTH, round(abs(last - first) / 2)), 3 * LENGTH)
+        kind = (_Angle if printed else _Shelf)(layout, host, length)
         if kind.length < 2 * END + 4 * kind.post.radius + 8:
             raise BuildError(
                 f"Give it a length of {2 * END + 4 * kind.post.radius + 8:.0f} or more."
@@ -60,10 +81,17 @@ class Bracket(Carrier):
                 yield from lay(rows, self.link, middle + x * along, 1j * along, face + height, tag)
 
         layout.extras.append(made)
-        text = (
-            f"Lay the lid on the bracket of {self.link}, over any packers. Mark it through the two"
-            f" holes, drill it {lid_post.hole(True):.1f} mm, and fasten it from below."
-        )
+
+        def text(added: Sequence[Piece]) -> str:
+            screws = [piece for piece in added if piece.role in SHANKS]
+            places = " and ".join(spelt(middle + x * along) for x in (-kind.half, kind.half))
+            behind = "the wall" if layout.options.mount else "the back of the frame"
+            return (
+                f"Drill the lid {lid_post.hole(True):.1f} mm at {places}, {screws[0].z:.1f} mm from"
+                f" {behind}. Lay it on the bracket of {self.link}, over any packers, and fasten it"
+                " from below."
+            )
+
         layout.closings.append(Closing(tag, "The lid", text))
         self.say(
             layout,
@@ -93,6 +121,8 @@ class _Shelf:
     def add(self, middle: complex, along: complex) -> list[Column]:
         layout, host, centre = self.layout, self.host, middle - 1j * along * self.depth
         host.holes.append(mortise(layout.kit, self.tab, centre, along))
+        for x in (-self.tab / 2, self.tab / 2):
+            layout.boss(host, centre + x * along, layout.process.thickness)
         places = [centre + x * along for x in (-self.half, self.half)]
         screws = [screw_on(layout, "the bracket", at, self.post, [host]) for at in places]
         for screw in screws:

@@ -33,7 +33,9 @@ def accessories_of(
     layout: Layout, attached: Mapping[str, Any], masses: Callable[[], Sequence[Mass]]
 ) -> list[Accessory]:
     """In the order in which they get their room. `layout` is that of the bare mechanism."""
-    return [*_carriers(layout, attached), *_springs(layout, masses), *_stops(layout)]
+    given = layout.loads.springs if layout.loads else ()
+    springs = (GivenSpring(spring, k) for k, spring in enumerate(given, 1))  # these cannot move
+    return [*springs, *_carriers(layout, attached), *_returns(layout, masses), *_stops(layout)]
 
 
 def _carriers(layout: Layout, attached: Mapping[str, Any]) -> Iterator[Accessory]:
@@ -52,9 +54,8 @@ def _carriers(layout: Layout, attached: Mapping[str, Any]) -> Iterator[Accessory
         yield Screws(body, CarryOptions("screws"), required=False)
 
 
-def _springs(layout: Layout, masses: Callable[[], Sequence[Mass]]) -> Iterator[Accessory]:
+def _returns(layout: Layout, masses: Callable[[], Sequence[Mass]]) -> Iterator[Accessory]:
     given = layout.loads.springs if layout.loads else ()
-    yield from (GivenSpring(spring, k) for k, spring in enumerate(given, 1))
     sprung = {locate(layout.mechanism, end)[0] for s in given for end in (s.start, s.end)}
     for parts in parts_of(layout.mechanism):
         needs = parts.returns(layout.loads, masses)

@@ -19,7 +19,7 @@ from ..hardware.kits import PrintedKit
 from ..hardware.springs import DrawnSpring, body_of, eye_of, neck
 from ..joints.base import Return
 from ..joints.wheelwork import shaped
-from ..layout import Anchor, Body, Closing, Column, Heights, Layout, Plate, Seat
+from ..layout import Anchor, Body, Column, Heights, Layout, Plate, Seat
 from ..part import Piece
 from ..pins import Printed, Screwed, Style
 from .base import Accessory, frame_has_room, has_room, places_on, plate_of, sweepers
@@ -52,6 +52,7 @@ class GivenSpring(Accessory):
     def add(self, layout: Layout, choice: int) -> None:
         spring = self.spring
         ends = [locate(layout.mechanism, end) for end in (spring.start, spring.end)]
+        ends.sort(key=lambda end: -end[1].imag)  # a strut's oil must lie on the seal of its rod
         lengths = _lengths(layout, *ends)
         span = np.array([lengths.min(), lengths.max()])
         pins = [column.style.pin for end in ends if (column := _pin_at(layout, end))]
@@ -220,11 +221,6 @@ def add_spring(
     layout.extras.append(drawn)
     a, b = ((link, (at.real, at.imag)) for link, at in (near, far))
     layout.springs[number or name] = Spring(a, b, stock.rate, stock.free_length, stock.tension)
-    how = "Stretch it to reach its second anchor"
-    if stock.tension < 0:
-        how = "Fit it with the linkage where it is longest, and its rod downwards"
-    text = f"The {stock.noun} lies between {near[0]} and {far[0]}. {how}."
-    layout.closings.append(Closing(name, f"The {name}", text))
 
 
 def _anchor(
@@ -252,7 +248,9 @@ def _anchor(
 
     def make(plate: Plate, z: float) -> list[Piece]:
         low = z + (plate.thickness - part.height) / 2
-        return [Piece(part, plate.link, at, low, joints=frozenset(plate.joints), role="eye")]
+        hint = "with the links where it is longest" if stock.tension < 0 else "stretch it to reach"
+        tags = frozenset(plate.joints)
+        return [Piece(part, plate.link, at, low, joints=tags, role="eye", hint=hint)]
 
     eye.make, eye.sheets = make, 0
     column.seats.append(Seat(eye, False, width=stock.eye_width))

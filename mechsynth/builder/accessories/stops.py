@@ -7,8 +7,8 @@ import numpy as np
 import shapely
 
 from ...kinematics import axis_of, driver_of, links_of, simulate
-from ...model import BuildError, Finding
-from ...model.geometry import Reals, from_xy, to_xy
+from ...model import BuildError, Finding, ground_pivot, spots
+from ...model.geometry import Reals, from_xy, to_xy, unit
 from ..geometry.profile import Profile, circle
 from ..joints.wheelwork import engage, shaped
 from ..layout import Layout, Plate
@@ -23,6 +23,8 @@ STEP = 2.5  # mm between the places that are tried along an edge
 APART = 10.0  # mm between the first two choices, and further between later ones
 # What each costs, where a millimetre further from the frame's pivots costs 1.
 SLOW_COST, CROSSED_COST = 80.0, 25.0
+PLAIN = 6  # choices with the links as they are
+TAILS = (30.0, 20.0)  # mm behind its pivot by which the driver grows, in the choices after those
 OVER_CENTRE = 15.0  # degrees: a stop that is further past a dead centre locks nothing
 
 
@@ -38,7 +40,7 @@ class Stop(Accessory):
     A `bent` plate is not struck, since its outline is not known until it is stacked.
     """
 
-    noun, choices, needs_outlines = "the stops", 6, True
+    noun, choices, needs_outlines = "the stops", PLAIN + len(TAILS), True
 
     def __init__(self, driver: str, sense: int, bent: Collection[str], required: bool) -> None:
         self.driver, self.sense, self.bent, self.required = driver, sense, bent, required
@@ -46,12 +48,13 @@ class Stop(Accessory):
     def lacking(self) -> Finding:
         end = "start" if self.sense < 0 else "end"
         message = f"There is no room for a stop at the {end} of the travel of {self.driver}."
-        remedy = "Enlarge the mount or shorten the travel, or let your own object stop it."
+        remedy = "Shorten the travel, enlarge any mount, or let your own object stop it."
         return Finding("stops", "warning", message, self.driver, remedy=remedy)
 
     def add(self, layout: Layout, choice: int) -> None:
         post, ground = post_for(layout), layout.mechanism.ground
         radius = post.radius + RIM
+        choice = choice if choice < PLAIN else 0
         found = list(zip(range(choice + 1), self._places(layout, post, radius), strict=False))
         if len(found) <= choice:
             raise BuildError("Every edge that could be struck sweeps over the place for a post.")
@@ -70,6 +73,17 @@ class Stop(Accessory):
             f"{striker.name} meets {disc.name} at drive {drive:z.1f}.{self._locks(layout, drive)}"
         )
         layout.notes.append(Finding("stops", "pass", message, striker.link, drive=drive))
+
+    def grow(self, layout: Layout, choice: int) -> None:
+        """Where the driver swings out of the frame's bounds, a tail on it swings into them."""
+        if choice < PLAIN:
+            return
+        plate, pivot = layout.host(self.driver), ground_pivot(layout.mechanism, self.driver)
+        if not (plate and pivot) or plate.footprint:
+            raise BuildError("The driver cannot be given a tail.")
+        at = spots(layout.mechanism)[pivot]
+        far = max((centre - at for centre, _ in plate.bosses), key=abs)
+        layout.boss(plate, at - TAILS[choice - PLAIN] * complex(unit(far)), 0.0)
 
     def _places(self, layout: Layout, post: Style, radius: float) -> Iterator[Post]:
         """Best first, each clear of its striker over the whole travel and apart from the rest."""

@@ -24,7 +24,8 @@ class Unit:
 
     @property
     def name(self) -> str:
-        return " with ".join(dict.fromkeys(piece.part.name for piece in self.pieces))
+        sold = [piece for piece in self.pieces if piece.part.source != "included"]
+        return " with ".join(dict.fromkeys(piece.part.name for piece in sold or self.pieces))
 
 
 @dataclass(eq=False)
@@ -48,7 +49,8 @@ Item = Unit | Fastener
 
 
 def items_of(pieces: Sequence[Piece]) -> tuple[list[Unit], list[Fastener]]:
-    shanks = [p for p in pieces if p.role in SHANKS and p.part.source != "included"]
+    motors = [p for p in pieces if p.role == "shaft" and p.part.source == "included"]
+    shanks = [p for p in pieces if p.role in SHANKS and p not in motors]
     fasteners: list[Fastener] = []
     # The longest first, so that a turned shaft takes in the screws in its ends.
     for shank in sorted(shanks, key=lambda piece: piece.low - piece.high):
@@ -63,6 +65,8 @@ def items_of(pieces: Sequence[Piece]) -> tuple[list[Unit], list[Fastener]]:
     units = _units(rest)
     for fastener in fasteners:
         fastener.holds = [u for u in units if any(_passes(fastener.shank, p) for p in u.pieces)]
+        if fastener.shank.part.source == "included":  # a horn's screw only passes by the plates
+            fastener.holds = [u for u in fastener.holds if not u.pieces[0].part.made]
     # A plate on edge names its screws. What is clamped in a window is held by those of its plate.
     screws = {fastener.joint for fastener in fasteners}
     for unit in (u for u in units if all(p.attitude == "lying" for p in u.pieces)):
@@ -91,9 +95,9 @@ def _units(pieces: Sequence[Piece]) -> list[Unit]:
         roles = {a.role, b.role}
         together = a.link == b.link and roles <= set(TIE_ROD)
         if a.joints & b.joints:
-            together |= "included" in (a.part.source, b.part.source) and bool(
-                roles & {"motor", "servo"}
-            )
+            included = "included" in (a.part.source, b.part.source)
+            together |= included and roles <= {"motor", "servo", "shaft"}
+            together |= "spring" in roles and roles <= {"spring", "eye"}
             together |= roles in ({"rod", "shoe"}, {"rail", "shoe"})
         if together and (first := unit_of[a]) is not (second := unit_of[b]):
             first.pieces += second.pieces

@@ -79,7 +79,8 @@ def assembly_steps(
     steps = tuple(_worded(mechanism, access, fittings, items))
     for (_, title, text), added in last.items():
         present = (*(steps[-1].present if steps else ()), *added)
-        steps += (Step(title, text, tuple(added), present, 0.0),)
+        said = text(added) if callable(text) else text
+        steps += (Step(title, said, tuple(added), present, 0.0),)
     message = f"It goes together in {len(steps)} steps, with a way in for every part and tool."
     return Assembling(steps, Finding("assembly", "pass", message, value=len(steps)), {})
 

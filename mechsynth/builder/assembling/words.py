@@ -21,7 +21,12 @@ def title_of(mechanism: Mechanism, fasteners: Sequence[Fastener]) -> str:
 
 def placing(units: Sequence[Unit]) -> str:
     units = sorted(units, key=lambda unit: unit.pieces[0].low)
-    return f"Put in place, from the back: {', '.join(unit.name for unit in units)}."
+    return f"Put in place, from the back: {', '.join(map(_hinted, units))}."
+
+
+def _hinted(unit: Unit) -> str:
+    hints = [piece.hint for piece in unit.pieces if piece.hint]
+    return f"{unit.name} ({hints[0]})" if hints else unit.name
 
 
 def threading(fasteners: Sequence[Fastener]) -> str:
@@ -30,13 +35,19 @@ def threading(fasteners: Sequence[Fastener]) -> str:
     shank, sense = fastener.shank, -1 if fastener.head_up else 1
     stack = [piece for piece in fastener.pieces if piece is not shank]
     for unit in fastener.holds:
-        stack += [max(unit.pieces, key=lambda p: (p.link == shank.link, p.role != "nut"))]
+        stack += [max(unit.pieces, key=lambda p: _prominence(p, shank))]
     stack.sort(key=lambda piece: round(sense * (piece.low + piece.high), 3))
     which = shank.part.name if count == 1 else f"{count} x {shank.part.name}"
     side = "front" if fastener.head_up else "back"
     if shank.part.article and shank.part.article.sawn:
         return f"Saw {which}. Thread on, from the {side} end: {_folded(stack)}."
     return f"Take {which}, with the head to the {side}. Thread on: {_folded(stack)}."
+
+
+def _prominence(piece: Piece, shank: Piece) -> tuple[bool, ...]:
+    """The greatest is the piece by which a unit is named on that shank."""
+    own_eye = piece.role == "eye" and piece.at == shank.at
+    return own_eye, piece.role != "shaft", piece.link == shank.link, piece.role != "nut"
 
 
 def _folded(stack: Sequence[Piece]) -> str:

@@ -53,7 +53,7 @@ def effort_findings(
         if rating:
             efforts = np.abs(np.concatenate([effort_of(run, link) for run in runs]))
             efforts[~np.isfinite(efforts)] = 0.0  # a lock has its own warning
-            peak, unit = float(efforts.max()), driver_of(mechanism, link).effort_unit
+            peak, unit = round(float(efforts.max()), 6), driver_of(mechanism, link).effort_unit
             drive = float(np.concatenate([run.drive for run in runs])[efforts.argmax()])
             yield Finding(
                 "effort",

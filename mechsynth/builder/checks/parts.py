@@ -11,6 +11,7 @@ from ...model import Finding
 from ...model.geometry import cross, from_xy
 from ..geometry.profile import CHORD_ERROR, Profile
 from ..geometry.sweep import Gap, Shape, Sweep
+from ..layout import Layout, Plate
 from ..options import Options
 from ..part import Part, Piece
 from ..process import Process, inside_radius
@@ -58,6 +59,15 @@ def clearance_findings(
         yield Finding(
             "clearance", "pass", message, a.link, gap.distance, options.clearance, drive=gap.drive
         )
+
+
+def meeting_findings(layout: Layout, a: Plate, b: Plate, _: Sequence[Piece]) -> Iterator[Finding]:
+    """Where two plates that share a layer touch, or how near they come."""
+    distance, drive = layout.sweep.first_touch(layout.shape(a), layout.shape(b))
+    how = f"come within {distance:.2f} mm" if distance else "just meet"
+    message = f"{a.name} and {b.name} share a layer, and {how} at drive {drive:z.1f}."
+    remedy = "" if distance else "End the working travel there."
+    yield Finding("same-layer", "note", message, a.link, distance, remedy=remedy, drive=drive)
 
 
 def _bites(sweep: Sweep, a: Shape, b: Shape, gap: Gap) -> bool:

@@ -10,7 +10,7 @@ from ...model.finding import Severity
 from ..drives.servo import Horn
 from ..hardware.kits import EXACT, SHEET_ERROR, InchKit
 from ..hardware.materials import grip_fit
-from ..layout import Heights, Layout, Plate
+from ..layout import Heights, Layout, Plate, Seat
 from ..part import Piece
 from ..pins import Screwed
 from ..shafts import Shaft
@@ -93,6 +93,11 @@ def _join(rise: np.ndarray, i: int, j: int, change: float) -> None:
     rise[known], rise.T[known] = across[known], -across[known]
 
 
+def _proud(seat: Seat) -> float:
+    """How far its face stands out of the plate's. A bought eye is narrower than its body."""
+    return (seat.width - seat.plate.thickness) / 2 if seat.width and seat.plate.make else seat.pad
+
+
 def _ties(layout: Layout, z: Heights) -> Iterator[Tie]:
     pitch = layout.process.thickness + layout.gap
     level = (pair for pair, gap in layout.gaps.items() if gap is None)
@@ -104,7 +109,7 @@ def _ties(layout: Layout, z: Heights) -> Iterator[Tie]:
     for column in layout.columns:
         style, pieces = column.style, [p for p in column.pieces(z) if p.role in PACKING]
         for a, b in pairwise(sorted(column.seats, key=lambda seat: z[seat.plate])):
-            low, high = z[a.plate] + a.plate.thickness + a.pad, z[b.plate] - b.pad
+            low, high = z[a.plate] + a.plate.thickness + _proud(a), z[b.plate] - _proud(b)
             # A hub has the same washers on both its screws, which count once.
             inside = {round(p.low, 3): p.part for p in pieces if low < p.low + EXACT < high}
             sheets = a.plate.sheets + sum(part.made for part in inside.values())

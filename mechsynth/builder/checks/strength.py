@@ -36,6 +36,10 @@ _REMEDIES = {
 }
 
 
+# The power of its size by which a part's strength grows, where that is not 1.
+_POWERS = {"pin-shear": 2, "pin-bending": 3, "buckling": 3}
+
+
 class _Stress(NamedTuple):
     code: str
     subject: str
@@ -112,10 +116,22 @@ def strength_findings(
             )
             severity: Severity = "fail" if over else "pass"
             advice = stress.remedy or remedy
+            if over and not stress.remedy:
+                advice += _size_needed(layout, stress, value / limit)
             yield Finding(code, severity, message, stress.subject, value, limit, advice, drive)
     for parts in parts_of(layout.mechanism):
         yield from parts.load_findings(loaded)
     yield _unchecked(layout, {part for stress in stresses for part in stress.parts})
+
+
+def _size_needed(layout: Layout, stress: _Stress, excess: float) -> str:
+    """A sentence with the size at which a stress that is `excess` times its limit would pass."""
+    grown = excess ** (1 / _POWERS.get(stress.code, 1))
+    if columns := [part for part in stress.parts if isinstance(part, Column)]:
+        return f" A pin of about {math.ceil(columns[0].style.pin * grown)} mm would bear it."
+    plates = [part for part in stress.parts if isinstance(part, Plate)]
+    thickness = plates[0].thickness if plates else layout.process.thickness
+    return f" A plate about {math.ceil(thickness * grown)} mm thick would bear it."
 
 
 def _unchecked(layout: Layout, checked: Collection[Plate | Column]) -> Finding:

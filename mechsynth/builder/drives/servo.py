@@ -27,8 +27,9 @@ class Horn(Shaft):
 
     on_motor = True
 
-    def __init__(self, kit: Kit, size: Servo) -> None:
+    def __init__(self, kit: Kit, size: Servo, hint: str) -> None:
         super().__init__(kit, size.spline_diameter)
+        self.hint = hint
         self.size, self.stud = size, Stud(kit, size.horn_screw, size.horn_thickness)
         self.radius = max(size.horn_diameter, size.horn_hole_circle + 2 * self.stud.radius) / 2
         self.head, self.tail = SCREWS[size.horn_screw].head_height + 2.0, 0.0
@@ -59,24 +60,29 @@ class Horn(Shaft):
             tip = size.horn_width / 3
             ends = [(1j * sense * (size.horn_diameter / 2 - tip), tip) for sense in (1, -1)]
             outline = hull([(0j, size.horn_width / 2), *ends])
-        taps = tuple(circle(size.horn_screw + hw.SLIP, at) for at in self.holes)
-        layers = (
-            (Profile(outline, taps), size.horn_thickness),
-            (ring(self.pin), size.horn_top - size.horn_thickness + SPLINE + 0.2),
-            (ring(self.pin + 2), SPLINE - 0.4),
-        )
-        top = self.face(-crank.high, frame.high - frame.low)
-        yield Row(rotor(f"{size.name} horn", *layers), -top, "horn")
+        thread, top = size.horn_screw, self.face(-crank.high, frame.high - frame.low)
+        bore = thread + hw.SLIP
+        arm = Profile(outline, tuple(circle(bore, at) for at in (0j, *self.holes)))
+        horn = rotor(f"{size.name} horn", (arm, size.horn_thickness))
+        yield Row(horn, -top, "horn", hint=self.hint)
+        spline = ring(self.pin, bore), size.horn_top - size.horn_thickness + SPLINE + 0.2
+        shaft = rotor(f"{size.name} shaft", spline, (ring(self.pin + 2), SPLINE - 0.4))
+        yield Row(shaft, size.horn_thickness - top, "shaft")
+        head = SCREWS[thread].head_height
+        layers = (ring(SCREWS[thread].head_diameter), head), (ring(thread), size.horn_top)
+        yield Row(rotor(f"{size.name} horn screw", *layers), -top - head, "screw")
 
 
 class ServoDrive(ShaftDrive):
     takes_eccentric, room = False, 24.0
     size: ClassVar[Servo] = SERVO
     horn: ClassVar[str] = "25T round aluminium horn"
-    hint: ClassVar[str] = "with the servo at the middle of its swing and the crank at mid travel"
+    hint: ClassVar[str] = (
+        "it goes onto the servo with that at mid swing and the crank at mid travel"
+    )
 
     def shaft(self, running: bool = False) -> Horn:
-        return Horn(self.kit, self.size)
+        return Horn(self.kit, self.size, self.hint)
 
     def rating(self, layout: Layout) -> Rating:
         return Rating(STEADY * self.size.torque, f"the {self.size.name} servo")
@@ -105,7 +111,7 @@ class ServoDrive(ShaftDrive):
             face = horn.face(min(z[plate] for plate in plates), foot.thickness)
             top, tags = face - size.horn_top, frozenset([column.joint])
             low, ear = top - size.height, size.tab_below_top - top
-            yield Piece(self._case(), ground, at, low, heading, "upright", tags, "servo", self.hint)
+            yield Piece(self._case(), ground, at, low, heading, "upright", tags, "servo")
             for tab in self._tabs():
                 spans = [Span(-foot.thickness, 0, True), Span(ear, ear + size.tab_thickness, True)]
                 yield from place(bolt.rows(spans), ground, at + tab * heading, True, column.joint)
@@ -176,4 +182,4 @@ class ServoDrive(ShaftDrive):
 
 class MicroServoDrive(ServoDrive):
     size, horn = SG90, "double-arm plastic horn"
-    hint = f"drill two holes of its horn to 1.6 mm; fit that {ServoDrive.hint}"
+    hint = f"drill two holes of its horn to 1.6 mm; {ServoDrive.hint}"

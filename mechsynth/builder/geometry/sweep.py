@@ -122,20 +122,33 @@ class Sweep:
         i = int(distances.argmin())
         return Gap(float(distances[i]), float(self.drive[i])) if distances[i] < horizon else None
 
-    def covers(self, shape: Shape, points: Points, radius: float) -> Flags:
-        """Which fixed points the shape ever comes within `radius` of, erring towards yes."""
-        low, high = self.box(shape) + np.array([[-radius], [radius]])
-        hit = np.all((to_xy(points) > low) & (to_xy(points) < high), axis=1)
-        stride, slack = (len(self.drive), 0.0) if shape.link == self.ground else (8, 2.0)
+    def covers(self, shape: Shape, points: Points, radius: float, frame: str = "") -> Flags:
+        """Which points of the ground, or of the link `frame`, the shape ever comes within `radius`
+        of, erring towards yes.
+        """
+        frame, hit = frame or self.ground, np.ones(len(points), bool)
+        if frame == self.ground:
+            low, high = self.box(shape) + np.array([[-radius], [radius]])
+            hit = np.all((to_xy(points) > low) & (to_xy(points) < high), axis=1)
+        stride, slack = (len(self.drive), 0.0) if shape.link == frame else (8, 2.0)
         grown = shapely.Polygon(shape.profile.polygon.exterior).buffer(
             radius + slack * self.clearance
         )
         shapely.prepare(grown)
         samples = np.r_[0 : len(self.drive) : stride, -1]
-        turn, shift = self.relative(self.ground, shape.link, samples)
+        turn, shift = self.relative(frame, shape.link, samples)
         seen = points[hit, None] * turn + shift
         hit[hit] = shapely.contains_xy(grown, seen.real, seen.imag).any(axis=1)
         return np.asarray(hit)
+
+    def first_touch(self, a: Shape, b: Shape) -> Gap:
+        """The last pose before they overlap, on the way from the reference pose; or the nearest."""
+        distances = self._profile_distances(a, b, np.inf, -1.0)
+        if distances.min() > 0:
+            return Gap(float(distances.min()), float(self.drive[distances.argmin()]))
+        k = int(np.where(distances > 0, np.inf, np.abs(self.drive)).argmin())
+        before = self.drive[max(k - 1, 0) : k + 2]
+        return Gap(0.0, float(before[np.abs(before).argmin()]))
 
     def swept(self, shape: Shape, frame: str) -> Any:
         """The area of the link `frame` that a shape comes within the clearance of."""
@@ -148,6 +161,8 @@ class Sweep:
             centre, radius = shape.profile.outer.circle or (0j, 0.0)
             path = _line(self.trace(shape.link, centre, frame)).simplify(0.05)
             return path.buffer(1.01 * (radius + self.clearance) + 0.1, quad_segs=6)
+        if shape.link == frame:
+            return shapely.Polygon(shape.profile.polygon.exterior).buffer(self.clearance)
         samples = np.r_[0 : len(self.drive) : 4, -1]
         copies = self._copies(shape, frame, samples)
         return shapely.union_all(copies).buffer(3 * self.clearance + 0.1).simplify(0.1)

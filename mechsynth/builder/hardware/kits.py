@@ -169,6 +169,8 @@ class MetricKit(Kit):
         layers = max(0, math.floor((length - thin + EXACT) / self.pitch))
         # Off the layers, a sheet more or less often comes nearer than the washers alone can.
         choices = [n for n in (layers, layers + 1, layers - 1) if 0 <= n * thick <= length + EXACT]
+        if thin < self.gap:  # of those as near, the one that needs the fewest of these washers
+            choices.sort(reverse=True)
         sheets = min(choices, key=short_by, default=0)
         washers = max(0, math.floor((length - sheets * thick + EXACT) / thin))
         parts = []

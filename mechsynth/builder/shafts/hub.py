@@ -87,7 +87,7 @@ class Hub(Shaft):
             words = f"{self.bore:g} mm D-shaft, {flat:g} mm across the flat"
             body, name = (Profile(d_shape(self.bore, flat)), length), f"{self.bore:g} x {length:g}"
             stub = hw.bought("D-shaft", name, "steel", body, words=words, sawn=length)
-            yield Row(stub, solid[-1].high, "stub shaft")
+            yield Row(stub, solid[-1].high, "stub shaft", hint="sawn to length, into the coupling")
 
     @property
     def _screws(self) -> tuple[complex, complex]:

@@ -1,6 +1,7 @@
 """From a mechanism to a layout: which plates there are, and what joins them."""
 
 from dataclasses import replace
+from functools import partial
 from itertools import combinations
 
 import shapely
@@ -18,6 +19,7 @@ from ...model import (
     slot_pins,
     spots,
 )
+from ..checks.parts import meeting_findings
 from ..drives.base import Drive
 from ..drives.eccentric import add_eccentric
 from ..drives.kinds import drive_of
@@ -94,6 +96,7 @@ class Arranger:
                         " Leave one of them out."
                     )
                 engage(layout, first, other)
+                layout.checks.append(partial(meeting_findings, layout, first, other))
 
     def _add_web(self) -> None:
         layout, mechanism, link = self.layout, self.mechanism, self.variant.outboard

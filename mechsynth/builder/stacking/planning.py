@@ -189,8 +189,8 @@ class Planner:
         for k, corners in enumerate(self.options.keep_out, 1):
             region = Shape(self.mechanism.ground, Profile(polygon(from_xy(corners))))
             layout.bodies.append(Body(f"keep-out region {k}", region, []))
-        for accessory, choice in (own for own in variant.accessories if not own[0].needs_outlines):
-            accessory.equip(layout, choice)
+        for accessory, choice in variant.accessories:
+            (accessory.grow if accessory.needs_outlines else accessory.equip)(layout, choice)
         arranger.add_points()
         for link, shape in self.attached.items():
             from ..solids.attach import add_attachment

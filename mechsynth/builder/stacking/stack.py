@@ -138,7 +138,7 @@ class Stack:
             )
         remedy = "Lengthen the links, use a smaller pin or clearance, or shorten the travel."
         if any(not c.b.anchors for c in named):
-            remedy = "Move the region or the pins, or shorten the travel."
+            remedy = "Move the region (or a job's obstacle) or the pins, or shorten the travel."
         return BuildError(
             f"No order of layers keeps the parts clear: {'; '.join(map(str, named))}. {remedy}",
             tuple(dict.fromkeys(body.name for c in named for body in c[:2])),

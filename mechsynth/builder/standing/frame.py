@@ -44,9 +44,13 @@ def framed(layout: Layout, z: Heights, top: float, pieces: Sequence[Piece]) -> l
     on_posts = bool(backing and backing.on_posts)
     through = post if on_posts else screw
     high = thickness + (through.tail + HEAD_ROOM if on_posts else HEAD_ROOM)
-    room = Room(layout, pieces, [back], high, through.radius, driven=bool(backing))
+    room = Room(layout, pieces, [back, front], high, through.radius, driven=bool(backing))
+    if front.name and backing:
+        room.boss = max(room.boss, screw.radius + layout.process.min_wall + 0.1)
     room.boss = max(room.boss, backing.boss if backing else 0.0)
     holes = _mounting_holes(room, back, through.hole(True) + 0.2 * (not on_posts))
+    if front.name and backing and not on_posts:
+        _open_ways(layout, front, holes, 2 * screw.radius)
     pieces[:0] = _cut(layout, back, front, top)
     outline = layout.outline(back).profile
     layout.mounting = Mounting(options.mount, outline.outer, tuple(holes), screw.thread, thickness)
@@ -94,6 +98,15 @@ def _mounting_holes(room: Room, back: Plate, diameter: float) -> list[complex]:
         back.holes.append(circle(diameter, holes[-1]))
         back.bosses.append((holes[-1], room.boss))
     return holes
+
+
+def _open_ways(layout: Layout, front: Plate, screws: Sequence[complex], diameter: float) -> None:
+    """If the front plate would hide a wall screw, it gets a hole over each for the screwdriver."""
+    hidden = layout.drafted(front).profile.polygon.buffer(diameter / 2)
+    if any(shapely.contains_xy(hidden, at.real, at.imag) for at in screws):
+        for at in screws:
+            front.holes.append(circle(diameter, at))
+            front.bosses.append((at, diameter / 2 + layout.process.min_wall + 0.1))
 
 
 def _fits(layout: Layout, outline: Profile) -> bool:

@@ -67,7 +67,9 @@ def feet_under(
     for spare in (STEADY, 0.0, None):
         areas = [shapely.multipoints(to_xy(np.array(posts))).envelope.buffer(beside).envelope]
         areas += (
-            [shapely.multipoints(to_xy(centres)).buffer(spare + 1)] if spare is not None else []
+            [shapely.multipoints(to_xy(centres)).envelope.buffer(spare + 1)]
+            if spare is not None
+            else []
         )
         box = shapely.union_all(areas).envelope
         if not shapely.intersects(box.buffer(FOOT_BOSS), barred).any():

@@ -11,9 +11,10 @@ from dataclasses import replace
 import numpy as np
 import shapely
 
-from ...model import Finding, ground_pivot, spots
+from ...model import BuildError, Finding, ground_pivot, spots
 from ...model.geometry import unit
 from ..geometry.profile import Disc, Profile, circle, hull
+from ..hardware.fasteners import thread_name
 from ..hardware.kits import SHEET_ERROR, MetricKit
 from ..layout import Closing, Layout, Plate, place
 from ..part import Piece, flat_part
@@ -26,6 +27,7 @@ DEEPEST = 13.0  # mm of backing; beyond this, posts take less material
 AIR = 0.5  # mm round and behind what lies in a pocket
 WALL_SCREW = 5.0  # mm kept free over the base plate for their heads
 TAG = "the wall"
+POSTS = "Push each post up through the base plate, and thread on its spacers and any inner nuts."
 
 
 class Backing:
@@ -51,7 +53,9 @@ class Backing:
         text = "Hold the backing behind the frame"
         if self.on_posts:
             posts = holes
-            holes = _between(posts, 3 * self.post.radius) if layout.options.mount else []
+            holes = (
+                _beside(layout, outline, posts, self.post.radius) if layout.options.mount else []
+            )
             feet = (
                 [] if layout.options.mount else feet_under(layout, pieces, posts, self.post.radius)
             )
@@ -63,8 +67,8 @@ class Backing:
             pockets, depth = _pockets(layout, behind), -min(piece.low for piece in behind)
             grip = layout.process.thickness
             text = (
-                "Fix the posts in the base plate, and hold the backing behind that. Before the"
-                " frame goes onto the posts, hold both to the wall"
+                f"{POSTS} Hold the backing behind the base. Before the frame goes onto the posts,"
+                " under a washer and a nut each, hold both to the wall"
             )
         if layout.options.mount:
             plates = list(self._plates(outline, pockets, holes, depth, face))
@@ -131,8 +135,8 @@ class Backing:
         layout, thread = self.layout, self.screw.thread
         layout.mounting = Mounting(layout.options.mount, outline.outer, tuple(holes), thread, grip)
         message = (
-            f"The frame lies flat inside its mount, on {len(holes)} screws of {thread:.3g} mm. They"
-            f" pass {grip:.3g} mm of the machine before they reach the wall."
+            f"The frame lies flat inside its mount, on {len(holes)} {thread_name(thread)} screws."
+            f" They pass {grip:.3g} mm of the machine before they reach the wall."
         )
         layout.notes.append(Finding("mount", "pass", message, self.back.link, grip))
         text = (
@@ -142,9 +146,7 @@ class Backing:
         layout.closings.insert(0, Closing(TAG, "Screw it to the wall", text))
 
     def _feet(self, places: Sequence[complex], face: float) -> list[Piece]:
-        text = (
-            "Fix the posts in the base plate, and the frame on the posts. Stick the feet under it."
-        )
+        text = f"{POSTS} Fasten the frame on the posts, and stick the feet under the base."
         self.layout.closings.insert(0, Closing(TAG, "The base", text))
         foot = foot_of(self.layout.kit)
         return [Piece(foot, self.back.link, at, face, 1, "inverted", role="foot") for at in places]
@@ -179,12 +181,18 @@ def _pockets(layout: Layout, pieces: Sequence[Piece]) -> list[list[Disc]]:
     return groups
 
 
-def _between(posts: Sequence[complex], apart: float) -> list[complex]:
-    """A place beside each post, towards the middle of the plate."""
-    middle = complex(np.mean(posts))
-    places = [complex(at + unit(middle - at) * min(apart, abs(middle - at))) for at in posts]
-    return [
-        at
-        for k, at in enumerate(places)
-        if all(abs(at - other) >= apart - 1e-6 for other in (*places[:k], *posts))
-    ] or [middle]
+def _beside(layout: Layout, plate: Profile, posts: Sequence[complex], room: float) -> list[complex]:
+    """A place on the plate beside each post, towards their middle, for a screw of radius `room`."""
+    apart, middle = 3 * room, complex(np.mean(posts))
+    inner = Profile(plate.outer).polygon.buffer(-room - layout.process.min_wall)
+    found: list[complex] = []
+    for post in posts:
+        wanted = np.round(post + unit(middle - post) * apart)
+        near = np.arange(-30, 31)
+        places = (wanted + near + 1j * near[:, None]).ravel()
+        places = places[shapely.contains_xy(inner, places.real, places.imag)]
+        places = places[np.abs(places[:, None] - np.array([*posts, *found])).min(axis=1) >= apart]
+        found += [complex(at) for at in sorted(places, key=lambda at: abs(at - wanted))[:1]]
+    if len(found) < 2:
+        raise BuildError("The base has no room for two wall screws beside its posts.", (TAG,))
+    return found

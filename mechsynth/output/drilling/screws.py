@@ -9,7 +9,7 @@ from ..ruler import Ruler
 
 PILOT = 2 / 3  # of a wood screw's diameter: about its core
 CLEARANCE = 0.3  # mm at least, on the diameter of a hole that a bolt goes through
-BITE = 3  # diameters of thread that should be in the wall
+BITE = 2  # diameters of thread that should be in the wall, at least
 
 
 def screw_size(diameter: float) -> str:
