@@ -175,6 +175,7 @@ def empty_folder(tmp_path, monkeypatch):
 
 
 @each(page for page in PAGES if re.search("^```(python|console|toml)", read(page), re.MULTILINE))
+@pytest.mark.slow
 def test_examples_give_what_the_page_says(page):
     with ExitStack() as restore:  # the recipes add to these tables
         for table in (JOINT_STYLES, joints.KINDS, kinds.KINDS, ITEMS):

@@ -124,6 +124,7 @@ def each(state, key):
     return {name: one[key] for name, one in state["objects"].items()}
 
 
+@pytest.mark.slow
 def test_three_renders_show_every_link_in_its_place(after, seen):
     assert len(seen["centres"]) >= 4
     for render in (after["first"], after["second"], after["third"]):
@@ -211,6 +212,7 @@ def test_libraries_survive_a_script_that_raises(after):
         assert after[step]["error"].endswith("KeyError: 'a slip'\n")
 
 
+@pytest.mark.slow
 def test_the_launcher_starts_from_a_template(tmp_path):
     (tmp_path / "slip.py").write_text(SLIP)
     steps = "tab:0", "new:lid", "render:slip.py", "render:slip.py"

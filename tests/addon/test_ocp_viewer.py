@@ -77,6 +77,7 @@ def carried(tab, path, point, start, share):
     return complex(x, y) + (point - complex(*start[:2])) * cmath.exp(1j * (turn - start[2]))
 
 
+@pytest.mark.slow
 def test_the_ocp_viewer_plays_a_machine_through_its_targets(served, monkeypatch):
     tab, port, _ = served
     monkeypatch.setenv("OCP_PORT", str(port))

@@ -120,6 +120,7 @@ def test_what_was_not_checked_is_listed():
     assert finding(machine, "cam-contact").value > 19  # the load lifts the follower off
 
 
+@pytest.mark.slow
 def test_a_module_is_kept_or_refused_with_one_that_works():
     assert finding(ms.build(gears(1.25, 75)), "gears").value == pytest.approx(1.25)
     with pytest.raises(ms.BuildError, match=r"module of 1\.5385 or 1\.4815"):

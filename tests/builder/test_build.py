@@ -75,6 +75,7 @@ def test_larger_linkages(make):
 
 
 @pytest.mark.parametrize("seed", range(9))
+@pytest.mark.slow
 def test_random_linkages_build(seed):
     rng = np.random.default_rng(seed)
     assert ms.build(random_linkage(rng, 4 + 2 * (seed % 3), sliders=0.2)).ok

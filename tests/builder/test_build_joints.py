@@ -28,6 +28,7 @@ def test_every_style_assembles(style):
 
 @pytest.mark.parametrize("style", JOINT_STYLES)
 @pytest.mark.parametrize("process, pin", [(ms.CNC(), 8), (ms.FDM(), 5)])
+@pytest.mark.slow
 def test_every_style_takes_multiple_pins(style, process, pin):
     assert ms.build(jansen(3), process, joint=style, pin=pin).ok
 
@@ -60,6 +61,7 @@ def test_a_turning_crank_pin_cannot_be_straddled():
 
 
 @pytest.mark.parametrize("drive", ["hand-crank", "d-shaft", "nema17", "servo"])
+@pytest.mark.slow
 def test_the_drive_carries_torque_into_the_crank(drive):
     mechanism = ROCKING if drive == "servo" else crank_rocker()
     machine = ms.build(mechanism, drive=drive)
@@ -122,6 +124,7 @@ def test_a_crank_with_two_throws_gets_a_return_crank():
     assert faults(machine, poses=5) == []
 
 
+@pytest.mark.slow
 def test_a_follower_that_is_swept_on_both_sides_gets_a_jackshaft():
     machine = ms.build(ms.catalog.design("whitworth").best)
     assert "jackshaft" in {finding.code for finding in machine.findings}

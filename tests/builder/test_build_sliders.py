@@ -28,6 +28,7 @@ def assert_captive(machine):
 
 @pytest.mark.parametrize("style", SLIDER_STYLES)
 @pytest.mark.parametrize(("make", "kit"), [(slider_crank, "metric"), (shaper, "machined")])
+@pytest.mark.slow
 def test_every_style_on_a_fixed_and_a_moving_guide(style, make, kit):
     machine = ms.build(make(), kit=kit, slider=style, drive="none")
     assert machine.ok

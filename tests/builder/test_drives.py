@@ -37,7 +37,7 @@ def found(machine, code):
 
 def turned(machine, link, role):
     """Whether the motor's own shaft meets the link's parts, if it is turned a little by itself."""
-    (shaft,) = [piece for piece in pieces_of(machine) if piece.part.source == "included"]
+    shaft = next(piece for piece in pieces_of(machine) if piece.part.source == "included")
     own = solids_of(machine)[link]
     alone = [solid for solid in own if solid[0] == shaft.part.name]
     return any(overlaps(moved(alone, angle=20), [solid for solid in own if role in solid[0]]))
@@ -54,6 +54,7 @@ def turned(machine, link, role):
         ("sg90", "printed", "screw"),
     ],
 )
+@pytest.mark.slow
 def test_a_small_motor_is_fixed_and_carries_its_torque(drive, kit, driven):
     process, pin = KITS[kit]
     machine = ms.build(ROCKING, process, kit=kit, pin=pin, drive=drive, stops=False)

@@ -48,12 +48,14 @@ def test_a_hand_cranked_four_bar_has_few_things_to_buy():
 
 
 @pytest.mark.parametrize(("kit", "end_float"), [("inch", 0.049 * 25.4), ("printed", 0.5)])
+@pytest.mark.slow
 def test_the_solids_of_each_kit_assemble(kit, end_float):
     """A hub floats by one washer."""
     assert faults(built(kit, slider_crank()), 2, end_float + 0.1) == []
 
 
 @pytest.mark.parametrize("kit", ["inch", "printed", "machined"])
+@pytest.mark.slow
 def test_every_joint_drive_and_slider_builds_in_each_kit(kit):
     choices = ms.build_choices(ROCKING)
     for options in (
@@ -204,6 +206,7 @@ def test_a_link_on_a_long_stalk_is_supported_or_does_not_pass():
 
 
 @pytest.mark.parametrize("kit", KITS)
+@pytest.mark.slow
 def test_the_steps_use_every_piece_once_and_a_straight_driver_reaches_each_head(kit):
     machine = built(kit, ms.catalog.design("cam").best)
     steps, pieces = steps_of(machine), pieces_of(machine)

@@ -28,11 +28,13 @@ def pieces(machine, role):
         ("geneva", {"stations": 24}, ms.FDM()),
     ],
 )
+@pytest.mark.slow
 def test_wheels_at_the_ends_of_their_ranges_build(item, given, process):
     assert ms.build(ms.catalog.design(item, **given).best, process).ok
 
 
 @pytest.mark.parametrize("seed", [13, 20, 27, 86, 121])
+@pytest.mark.slow
 def test_drawn_requests_build(seed):
     item, parameters, process, options = draw(seed)
     found = ms.catalog.design(item, **parameters, process=process, options=options)
@@ -79,6 +81,7 @@ def test_a_refusal_ends_in_a_remedy_that_works():
     assert ms.build(found.best, ms.FDM(), pin=3).ok
 
 
+@pytest.mark.slow
 def test_a_free_length_grows_for_a_large_pin_but_a_given_one_does_not(tmp_path, capsys):
     found = ms.catalog.design("geneva", stations=4, options={"pin": 12})
     assert found.figures["distance"] > ms.catalog.design("geneva", stations=4).figures["distance"]

@@ -67,9 +67,7 @@ def test_a_follower_keeps_to_its_cam_at_speed_and_in_any_attitude(parameters, sp
     cam = ms.catalog.design("cam", **parameters).best
     machine = ms.build(cam, ms.FDM(), loads=ms.Loads(speed=speed))
     loads = loads_of(machine)
-    assert [name.split()[0] for name in machine.parts if name[-1].isdigit() and " x " in name] == [
-        "spring"
-    ]
+    assert sum(count for name, count in machine.parts.items() if re.match(r"spring \d", name)) == 1
     assert not found(machine, "cam-contact")
 
     def least_push(loads):
@@ -112,13 +110,13 @@ def test_a_balancing_strut_is_built_and_follows_its_anchors():
     assert (built.rate, built.tension) == pytest.approx(
         (balance.spring.rate, balance.spring.tension)
     )
-    # Open, its rod still reaches the eye on the lid.
+    # Open, its rod still reaches the eye on the frame, which is the lower end.
     opened = {
         link.name: [(p.name, p.obj.moved(link.loc * p.loc)) for p in link.children]
         for link in machine.assembly(70).children
     }
-    eye = [solid for name, solid in opened["lid"] if name.startswith("eye")]
-    rods = [solid for name, solid in opened["frame"] if name.startswith("gas strut end")]
+    eye = [solid for name, solid in opened["frame"] if name.startswith("eye")]
+    rods = [solid for name, solid in opened["lid"] if name.startswith("gas strut end")]
     assert min(eye[0].distance(rod) for rod in rods) < 0.1
 
 

@@ -33,6 +33,7 @@ def test_it_has_figures_and_survives_its_file(item, tmp_path):
 
 @each
 @pytest.mark.parametrize("kit", KITS)
+@pytest.mark.slow
 def test_it_builds_from_parts_that_can_be_had(item, kit):
     process, pin = KITS[kit]
     # A number 8 washer is wider than the default Geneva's locking disc has room for.

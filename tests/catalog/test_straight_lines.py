@@ -136,6 +136,7 @@ def test_bad_input(item, given, message):
 
 
 @pytest.mark.parametrize("item", straight_lines.ITEMS)
+@pytest.mark.slow
 def test_defaults_build(item):
     for process in (ms.Laser(), ms.CNC(), ms.FDM()):
         assert ms.build(design(item).best, process, pin=4).ok

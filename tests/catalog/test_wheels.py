@@ -113,6 +113,7 @@ def test_a_linear_geneva_is_never_struck_and_never_free():
         ("cam-rack", {}, ("pinion", "follower rack")),
     ],
 )
+@pytest.mark.slow
 def test_teeth_mesh_within_their_backlash(item, given, parts):
     machine, drive = built(item, **given), np.linspace(0, 100, 67)
     assert not held(machine, parts[0], parts[1:], drive, 0).any()
@@ -133,6 +134,7 @@ def test_gear_flanks_are_involutes():
     "follower, part", [("roller", "follower roller"), ("flat", "follower face")]
 )
 @pytest.mark.parametrize("given", [{"stroke": 20}, {"swing": 12, "law": "harmonic"}])
+@pytest.mark.slow
 def test_a_follower_always_rests_on_its_cam(follower, part, given):
     machine = built("cam", follower=follower, **given)
     gaps = shapely.distance(placed(machine, "cam", DRIVE), placed(machine, part, DRIVE))
@@ -166,6 +168,7 @@ def test_pawls_ride_the_teeth_and_never_let_the_wheel_back(given):
 
 
 @pytest.mark.parametrize("item", ["geneva", "ratchet", "cam-rack"])
+@pytest.mark.slow
 def test_the_solids_assemble(item):
     assert faults(built(item), poses=2) == []
 

@@ -67,6 +67,7 @@ def test_job_and_script_give_one_sound_machine(name):
 
 @pytest.mark.parametrize("name", NAMES)
 @pytest.mark.parametrize("kit", KITS)
+@pytest.mark.slow
 def test_each_is_built_from_parts_that_can_be_had(name, kit):
     job, (process, pin) = read_job(ms.new(name)[0]), KITS[kit]
     job = replace(job, process=process, options={**job.options, "kit": kit, "pin": pin})
@@ -166,6 +167,7 @@ def test_the_hinge_can_be_screwed_into_its_box():
 
 
 @pytest.mark.parametrize("path", sorted(ROOT.glob("examples/*.py")), ids=lambda path: path.stem)
+@pytest.mark.slow
 def test_examples_show_and_export_a_sound_machine(path, monkeypatch):
     story = run(path)
     assert faults(story["machine"]) == []

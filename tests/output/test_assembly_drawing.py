@@ -65,6 +65,7 @@ def block(length, width, height, at=0j, z=0.0):
 
 
 @pytest.mark.parametrize("case", CASES)
+@pytest.mark.slow
 def test_no_text_lies_on_text_or_on_any_line(case):
     assert clashes(drawn(case)[1]) == []
 

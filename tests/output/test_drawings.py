@@ -79,6 +79,7 @@ def measured(part, said):
 
 
 @pytest.mark.parametrize("name", BUILDS)
+@pytest.mark.slow
 def test_each_dimension_reads_what_the_solid_measures(name):
     for title, sheet in sheets_of(name).items():
         part, said = order_of(name).parts[title], words(sheet.space)

@@ -98,6 +98,7 @@ def test_a_long_bar_goes_aslant_then_into_the_margin_then_on_its_own_sheet(lengt
         ("geneva", ms.CNC(), "mm"),
     ],
 )
+@pytest.mark.slow
 def test_gdal_finds_the_areas(item, process, units, tmp_path):
     machine = ms.build(ms.catalog.design(item).best, process)
     ms.export(machine, tmp_path, only=["sheets", "parts"], sheet_units=units)

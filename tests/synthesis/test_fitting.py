@@ -32,6 +32,7 @@ def test_random_curves_are_recovered(family, seed):
 
 
 @pytest.mark.parametrize("family, seed", [("geared-five-bar", 1), ("watt", 0), ("stephenson", 1)])
+@pytest.mark.slow
 def test_curves_of_larger_families_are_recovered(family, seed):
     points, closed = random_curve(seed, family)
     found = fitted(points, closed=closed, family=family, limits=LIMITS, effort=0.5)
@@ -134,6 +135,7 @@ def test_given_pivots_stay():
     assert [*best.points["O2"], *best.points["O4"]] == pytest.approx([40, -90, 160, -60])
 
 
+@pytest.mark.slow
 def test_auto_takes_the_simplest_family_that_is_close_enough():
     assert len(fitted(family="auto", tolerance=12, method=None).best.links) == 4
     found = fitted(family="auto", tolerance=3, method=None, effort=0.25)

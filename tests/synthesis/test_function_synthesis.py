@@ -256,6 +256,7 @@ def test_two_inputs_are_added_and_multiplied_exactly(function):
 
 
 @pytest.mark.parametrize("expression", ["x + y", "x*y"])
+@pytest.mark.slow
 def test_two_input_generators_build(expression):
     found = synthesize_function(expression=expression, x=(1, 3), y=(2, 5), output_stroke=80)
     ends = [0, found.best.working_travel[1]], found.best.second_travel

@@ -67,6 +67,7 @@ def test_results_and_errors_keep_their_places(here):
     assert sweep([]) == []
 
 
+@pytest.mark.slow
 def test_a_sweep_elsewhere_is_the_same(here, executor):
     assert [gist(one) for one in sweep(JOBS, executor)] == [gist(one) for one in here]
 
