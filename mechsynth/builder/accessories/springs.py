@@ -157,8 +157,8 @@ class ReturnSpring(Accessory):
         ends = starts[:, None, None] + ways[:, None, None] * np.outer(np.exp(1j * TILTS), SPANS)
         free = self._room(layout, ends, pin)
         for k, t in np.ndindex(*ends.shape[:2]):
-            if one := self._lightest(paths[k], ends[k, t][free[k, t]], pin.pin):
-                (end, stock), at = one, complex(places[k])
+            if lightest := self._lightest(paths[k], ends[k, t][free[k, t]], pin.pin):
+                (end, stock), at = lightest, complex(places[k])
                 reach = own.distance(shapely.Point(to_xy(at))) + abs(end - starts[k]) / 2
                 pull = stock.pull(abs(end - paths[k]).max())
                 cost = reach + TILT_COST * abs(TILTS[t]) + PULL_COST * pull
