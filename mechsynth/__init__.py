@@ -45,6 +45,8 @@ if _typing.TYPE_CHECKING:
     from .catalog.strokes.quick_return import synthesize_quick_return
     from .jobs.templates import list_templates, new
     from .output import chain_atlas, curve_atlas, export, save_sketch
+    from .output.physics.trying import TryOut, try_out
+    from .output.physics.work import Block, Route
     from .output.scene import Scene
     from .readers import Targets, import_mechanism, read_targets
     from .synthesis import (
@@ -64,6 +66,8 @@ else:
         "synthesize_dwell": "catalog.strokes.dwell",
         "synthesize_quick_return": "catalog.strokes.quick_return",
         **dict.fromkeys(("chain_atlas", "curve_atlas", "export", "save_sketch"), "output"),
+        **dict.fromkeys(("TryOut", "try_out"), "output.physics.trying"),
+        **dict.fromkeys(("Block", "Route"), "output.physics.work"),
         **dict.fromkeys(("Targets", "import_mechanism", "read_targets"), "readers"),
         **dict.fromkeys(("list_templates", "new"), "jobs.templates"),
     }
@@ -84,6 +88,7 @@ else:
 __all__ = [
     "CNC",
     "FDM",
+    "Block",
     "BuildError",
     "Cam",
     "Candidate",
@@ -103,6 +108,7 @@ __all__ = [
     "Motion",
     "NoSolutionError",
     "Ratchet",
+    "Route",
     "Scene",
     "Slider",
     "Slot",
@@ -111,6 +117,7 @@ __all__ = [
     "Targets",
     "Travel",
     "TravelError",
+    "TryOut",
     "analysis",
     "analyze",
     "build",
@@ -140,5 +147,6 @@ __all__ = [
     "topology",
     "trace",
     "travel",
+    "try_out",
     "workplane",
 ]

@@ -270,7 +270,7 @@ def _checked(built: Stacked, settings: Mapping[str, Any]) -> Machine:
         transmission_finding(mechanism, *reach.working),
         *change_point_findings(reach),
         *built.strength,
-        *effort_findings(layout, loads, built.masses),
+        *effort_findings(mechanism, built.running, loads is not None),
         *size_doubts(mechanism),
         *material_findings(process.material),
         *stock_findings(layout, pieces),
@@ -287,6 +287,7 @@ def _checked(built: Stacked, settings: Mapping[str, Any]) -> Machine:
         order.steps,
         layout.mounting,
         tuple(layout.drawn_springs),
+        built.running,
     )
 
 

@@ -10,6 +10,7 @@ from ..kinematics import links_of, simulate
 from ..model import Finding, Mechanism, validate
 from ..model.pictured import Pictured
 from .assembling.steps import Step
+from .checks.effort import Running
 from .checks.masses import link_masses
 from .hardware.springs import DrawnSpring
 from .part import Part, Piece
@@ -38,6 +39,7 @@ class Machine(Pictured):
     _steps: tuple[Step, ...] = field(default=(), repr=False)
     _mounting: Mounting | None = field(default=None, repr=False)
     _springs: tuple[DrawnSpring, ...] = field(default=(), repr=False)
+    _running: Running | None = field(default=None, repr=False)
 
     @property
     def ok(self) -> bool:
@@ -105,6 +107,11 @@ def mounting_of(machine: Machine) -> Mounting | None:
 def loads_of(machine: Machine) -> Loads | None:
     """The loads that it was checked under, with the masses of its own parts."""
     return machine._loads
+
+
+def running_of(machine: Machine) -> Running | None:
+    """Its loads, friction and drives. A machine of one piece has none."""
+    return machine._running
 
 
 def distinct_parts(machine: Machine) -> dict[str, Part]:

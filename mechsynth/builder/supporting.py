@@ -14,6 +14,7 @@ from ..analysis.loads.given import GRAVITY, Loads, Mass
 from ..model import BuildError, Finding, MechsynthError
 from .accessories.kinds import accessories_of
 from .assembling.steps import Assembling, assembly_steps
+from .checks.effort import Running, running
 from .checks.masses import link_masses
 from .checks.strength import HAND, hand_findings, strength_findings
 from .checks.wobble import JAMS, Wobble, wobbles
@@ -58,6 +59,10 @@ class Stacked:
         springs = dict(enumerate(given.springs, 1)) | self.layout.springs
         masses = (*given.masses, *link_masses(self.pieces))
         return replace(given, masses=masses, springs=tuple(springs.values()))
+
+    @cached_property
+    def running(self) -> Running:
+        return running(self.layout, self.given, self.masses)
 
     @cached_property
     def strength(self) -> list[Finding]:

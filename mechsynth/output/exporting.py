@@ -18,6 +18,7 @@ from .folder import same_file, staged
 from .forking import meanwhile
 from .manifest import Manifest, checks_stamp, digests, output_of, stamp, wall_stamp
 from .order import Order
+from .physics.work import Route
 
 # Each output, and the file and function that write it. They load late: some take seconds to.
 # An output's files are named after it, as `output_of` expects.
@@ -31,6 +32,7 @@ OUTPUTS = {
     "bom": "bom.write_bom",
     "report": "report.page.write_report",
     "animation": "report.animation.write_animation",
+    "physics": "physics.mjcf.write_physics",
 }
 SOLID = ("assembly", "parts")  # the outputs that need CadQuery
 
@@ -46,6 +48,7 @@ def export(
     drawing_units: str = "mm",
     title_block: str | os.PathLike[str] | None = None,
     force: bool = False,
+    route: Route | None = None,
 ) -> Path:
     """Write the machine's files into `folder`, whole or not at all, and return its path.
 
@@ -54,15 +57,17 @@ def export(
     found: the result of the synthesis that the machine was built from. With it, the drawings,
         the report and the animation show the targets.
     only: the name of one output to write, or a list of them, from "mechanism", "assembly",
-        "parts", "print", "sheets", "drawings", "bom", "report" and "animation"; by default all.
-        The drilling template is one of the "drawings". The folder's other outputs stay, and a
-        UserWarning names those that are stale because the machine has changed.
+        "parts", "print", "sheets", "drawings", "bom", "report", "animation" and "physics"; by
+        default all. The drilling template is one of the "drawings". The folder's other outputs
+        stay, and a UserWarning names those that are stale because the machine has changed.
     paper: the size of the drawings, "A4", "A3" or "Letter".
     sheet_units: the unit of length in the cutting sheets, "mm" or "in".
     drawing_units: the unit of length on the drawings and the shopping list, "mm" or "in". With
         "in", bom.csv has its sizes in both.
     title_block: the path of a DXF file, drawn in mm, to use as the title block of the drawings.
     force: whether to write a machine that fails a check, which otherwise raises DesignError.
+    route: a Route for a machine with two drivers. Their drives along it are written to route.csv,
+        with the "mechanism".
 
     Files from an earlier export of these outputs are replaced, and nothing else is touched. If a
     file that you made or changed would be lost, it raises InputError and writes nothing.
@@ -70,7 +75,7 @@ def export(
     if not isinstance(title_block, str | os.PathLike | None):
         raise InputError(f"title_block is {validate.shown(title_block)}; give a file's path.")
     block = None if title_block is None else Path(title_block)
-    order = Order(machine, found, paper, sheet_units, block, drawing_units)
+    order = Order(machine, found, paper, sheet_units, block, drawing_units, route)
     for finding in write_folder(order, folder, only, force):
         warnings.warn(f"{finding.message} {finding.remedy}", stacklevel=2)
     return Path(folder)
@@ -109,6 +114,7 @@ def write_folder(
         raise DesignError("\n".join(["The design fails its checks:", *failures, remedy]))
     target, built = Path(folder), stamp(machine)
     stamps = dict.fromkeys(OUTPUTS, built) | {"report": built + checks_stamp(machine)}
+    stamps["physics"] = stamps["report"]
     stamps["drawings"] += wall_stamp(machine)
     record = Manifest() if only is None else _staying(order, target, wanted, stamps)
     record.stamps |= {name: stamps[name] for name in wanted}

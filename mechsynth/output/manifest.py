@@ -13,7 +13,12 @@ from ..builder import Machine, distinct_parts, mounting_of, pieces_of
 MANIFEST = ".mechsynth.json"
 _STAMPS = "made from"  # the one key that is not a file's name; the first release has none
 # The files that are not named after their outputs.
-_SECOND_FILES = {"motion": "mechanism", "shopping": "bom", "drilling": "drawings"}
+_SECOND_FILES = {
+    "motion": "mechanism",
+    "route": "mechanism",
+    "shopping": "bom",
+    "drilling": "drawings",
+}
 
 
 @dataclass

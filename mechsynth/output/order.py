@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 
 from ..builder import Machine, Part, distinct_parts, pieces_of
 from .folder import file_names
+from .physics.work import Route
 from .ruler import RULERS, Ruler
 
 if TYPE_CHECKING:  # the tasks are not loaded until there is a synthesis
@@ -25,6 +26,7 @@ class Order:
     sheet_units: str = "mm"
     title_block: Path | None = None
     drawing_units: str = "mm"
+    route: Route | None = None
 
     @property
     def ruler(self) -> Ruler:

@@ -11,6 +11,7 @@ from ..kinematics import simulate
 from ..model.form import dumps
 from ..model.geometry import Reals
 from .order import Order
+from .physics.work import write_route
 
 
 def write_mechanism(order: Order, folder: Path) -> None:
@@ -28,6 +29,8 @@ def write_mechanism(order: Order, folder: Path) -> None:
     poses["links"] = {link: (motion.pose(link).round(9) + 0.0).tolist() for link in mechanism.links}
     (folder / "mechanism.json").write_text(dumps(mechanism.to_dict()), encoding="utf-8")
     (folder / "motion.json").write_text(json.dumps(poses, ensure_ascii=False), encoding="utf-8")
+    if order.route is not None:
+        write_route(mechanism, order.route, folder)
 
 
 def subdivided(drive: Reals, parts: int) -> Reals:

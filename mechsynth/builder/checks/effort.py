@@ -1,7 +1,8 @@
 """Whether the drive is strong enough, and whether friction would lock the linkage."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,7 +10,8 @@ from ...analysis.loads.forces import Forces, effort_of, forces_throughout
 from ...analysis.loads.given import Loads, Mass
 from ...analysis.loads.locking import friction_findings
 from ...kinematics import driver_of, one_cycle, travel
-from ...model import Finding, MechsynthError
+from ...model import Finding, Mechanism, MechsynthError
+from ..drives.base import Rating
 from ..drives.kinds import drive_of
 from ..layout import Layout
 from ..shafts import Shaft
@@ -19,33 +21,50 @@ DRY = 0.25  # the friction of a steel pin in plastic or wood, if the loads give 
 BUSHED, ON_BALLS = 0.4, 0.02  # the shares of a plain pin's friction that these bearings have
 
 
-def effort_findings(
-    layout: Layout, loads: Loads | None, masses: Sequence[Mass]
-) -> Iterator[Finding]:
+class Running(NamedTuple):
+    """What a machine runs under, with the friction of its pins and its springs as they are built.
+
+    `loads` act on it from outside. `borne` are those with the weight of its own parts, and with
+    that of a walker on its feet. `ratings` has each driver's.
+    """
+
+    loads: Loads
+    borne: Loads
+    ratings: Mapping[str, Rating | None]
+
+
+def running(layout: Layout, given: Loads | None, masses: Sequence[Mass]) -> Running:
+    own = given or Loads(gravity=(0.0, 0.0 if layout.options.stand == "flat" else -1.0))
+    springs = dict(enumerate(own.springs, 1)) | layout.springs
+    own = replace(
+        own, friction=own.friction or DRY, pin=_diameters(layout), springs=tuple(springs.values())
+    )
+    ratings = {link: drive_of(layout.options, link).rating(layout) for link in layout.sweep.ends}
+    return Running(own, replace(own, masses=(*own.masses, *masses)), ratings)
+
+
+def effort_findings(mechanism: Mechanism, under: Running, loaded: bool) -> Iterator[Finding]:
     """With no loads, locking is judged under a hand's push, and a motor under the weight alone."""
-    mechanism, reach = layout.mechanism, travel(layout.mechanism)
+    reach, (_, borne, ratings) = travel(mechanism), under
     if one_cycle(reach) != reach.working:
         mechanism = mechanism.replace(working_travel=one_cycle(reach))
 
     def rubbing(own: Loads, sense: int = 1) -> Forces:
         # The sign of the speed gives the direction, so a machine at rest gets a very slow one.
         speed = sense * (own.speed or 1e-9)
-        own = replace(own, friction=own.friction or DRY, pin=_diameters(layout), speed=speed)
+        own = replace(own, friction=borne.friction, pin=borne.pin, speed=speed)
         return forces_throughout(mechanism, own)
 
-    ratings = {link: drive_of(layout.options, link).rating(layout) for link in layout.sweep.ends}
     ways = (1,) if reach.period and not mechanism.working_travel else (1, -1)
     try:
-        if loads is None:
-            yield from friction_findings(rubbing(hand_loads(mechanism, masses)))
-            ratings = {link: rating for link, rating in ratings.items() if rating and rating.motor}
-            gravity = (0.0, 0.0 if layout.options.stand == "flat" else -1.0)
-            own = Loads(masses=masses, springs=tuple(layout.springs.values()), gravity=gravity)
-            runs = [rubbing(own, way) for way in ways if ratings]
-        else:
-            runs = [rubbing(loads, way) for way in ways]
+        if loaded:
+            runs = [rubbing(borne, way) for way in ways]
             found = [finding for run in runs for finding in friction_findings(run)]
             yield from sorted(found, key=lambda finding: finding.severity == "pass")[:1]
+        else:
+            yield from friction_findings(rubbing(hand_loads(mechanism, borne.masses)))
+            ratings = {link: rating for link, rating in ratings.items() if rating and rating.stall}
+            runs = [rubbing(borne, way) for way in ways if ratings]
     except MechsynthError as error:
         yield Finding("not-checked", "note", f"Friction and the drive were not checked. {error}")
         return
@@ -59,7 +78,7 @@ def effort_findings(
                 "effort",
                 "pass" if peak <= rating.effort else "warning",
                 f"{link} needs {peak:.3g} {unit} at drive {drive:z.0f}, with friction, under"
-                f" {'the loads' if loads else 'its own weight'}; {rating.source} gives"
+                f" {'the loads' if loaded else 'its own weight'}; {rating.source} gives"
                 f" {rating.effort:.4g}.",
                 link,
                 peak,

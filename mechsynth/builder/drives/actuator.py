@@ -35,7 +35,7 @@ class ActuatorDrive(Drive):
 
     def rating(self, layout: Layout) -> Rating:
         size = self._choose(layout)
-        return Rating(size.force, f"the {size.name} actuator")
+        return Rating(size.force, f"the {size.name} actuator", size.force)
 
     def claim(self, layout: Layout, joints: dict[str, JointOptions]) -> None:
         size, (barrel, rod), (foot, eye) = self._choose(layout), *self._ends(layout)

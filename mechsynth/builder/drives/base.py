@@ -21,11 +21,14 @@ HEADINGS = 24  # in which a motor is tried, to keep it on the mount
 
 
 class Rating(NamedTuple):
-    """The `effort` that can be counted on, in N mm or N, and the `source` that gives it."""
+    """The `effort` that can be counted on, in N mm or N, and the `source` that gives it.
+
+    A motor gives up at its `stall`. A hand has none.
+    """
 
     effort: float
     source: str
-    motor: bool = True
+    stall: float | None = None
 
 
 class Drive:
@@ -57,7 +60,7 @@ class Drive:
         """That of a hand, at the far end of the driver. None if the user brings the motor."""
         axis = driver_of(layout.mechanism, self.link)
         arm = max(map(abs, arms_of(layout.mechanism, self.link)), default=0.0) if axis.lap else 1.0
-        return Rating(HAND_FORCE * arm, "a hand", False) if arm else None
+        return Rating(HAND_FORCE * arm, "a hand") if arm else None
 
     def claim(self, layout: Layout, joints: dict[str, JointOptions]) -> None:
         """Make the links that it takes the place of, and suit their `joints` to it."""

@@ -22,6 +22,7 @@ from ..shafts import Hub, Shaft, shaft_of
 from ..standards import N20, TT, GearMotor
 from .base import Rating, ShaftDrive, away, keep_room, rotor
 
+STEADY = 0.25  # of the torque at stall: that which the tables give
 AIR = 0.5  # mm between the motor's case and what turns before it
 SURPLUS = 5.0  # mm by which a stock screw may stand out of its nut
 GRIP = 12.0  # mm of a turned or printed shaft inside its coupler
@@ -72,7 +73,7 @@ class GearMotorDrive(ShaftDrive):
         return shaft
 
     def rating(self, layout: Layout) -> Rating:
-        return Rating(self.size.torque, f"the {self.size.name} motor")
+        return Rating(self.size.torque, f"the {self.size.name} motor", self.size.torque / STEADY)
 
     def mount(self, layout: Layout, column: Column, shaft: Shaft) -> None:
         super().mount(layout, column, shaft)

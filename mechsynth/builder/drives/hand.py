@@ -53,7 +53,7 @@ class HandCrank(ShaftDrive):
         layout.extras.append(handle)
 
     def rating(self, layout: Layout) -> Rating:
-        return Rating(HAND_FORCE * self._reach(layout), "a hand on the crank", False)
+        return Rating(HAND_FORCE * self._reach(layout), "a hand on the crank")
 
     def _reach(self, layout: Layout) -> float:
         """As long as the driver, within reason; and short of the crank on any other shaft."""

@@ -85,7 +85,7 @@ class ServoDrive(ShaftDrive):
         return Horn(self.kit, self.size, self.hint)
 
     def rating(self, layout: Layout) -> Rating:
-        return Rating(STEADY * self.size.torque, f"the {self.size.name} servo")
+        return Rating(STEADY * self.size.torque, f"the {self.size.name} servo", self.size.torque)
 
     def mount(self, layout: Layout, column: Column, shaft: Shaft) -> None:
         *seats, frame = column.seats

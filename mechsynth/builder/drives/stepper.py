@@ -82,7 +82,7 @@ class StepperDrive(ShaftDrive):
         return MotorShaft(self.kit, self.long)
 
     def rating(self, layout: Layout) -> Rating:
-        return Rating(RUNNING * NEMA17.torque, "a NEMA 17 motor")
+        return Rating(RUNNING * NEMA17.torque, "a NEMA 17 motor", NEMA17.torque)
 
     def mount(self, layout: Layout, column: Column, shaft: Shaft) -> None:
         foot, at, size = column.seats[-1].plate, column.at, NEMA17

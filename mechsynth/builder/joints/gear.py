@@ -13,7 +13,7 @@ from ..geometry import wheels
 from ..geometry.profile import Profile
 from ..layout import Layout, Plate, Toothed
 from ..process import inside_radius
-from .wheelwork import WheelParts, add_carried, add_wheel, engage
+from .wheelwork import MESH, WheelParts, add_carried, add_wheel, engage
 
 SAME_MODULE = 2e-4  # a share of the module that rounded coordinates or ratios explain
 LEAST_MODULE = 0.5  # mm: smaller teeth are lost in the kerf
@@ -105,7 +105,7 @@ class GearParts(WheelParts[Gear]):
     def _mesh(self, layout: Layout, counts: Mapping[Plate, float], module: float) -> None:
         """Engage two plates with these numbers of teeth; a rack comes second."""
         gear, width = self.joint, min(plate.thickness for plate in counts)
-        engage(layout, *counts)
+        engage(layout, *counts, kind=MESH)
         layout.toothed += [Toothed(*own, module, gear.link, width) for own in counts.items()]
         first, second = counts.values()
         teeth = f"a rack and {first}" if math.isinf(second) else f"{first} and {second}"

@@ -12,6 +12,7 @@ from ..options import JointOptions
 from ..pins import plain_style, post_of, style_of
 from .base import J, JointParts
 
+CONTACT, MESH = "the contact of", "the mesh of"  # each starts the tag of some plates that touch
 FIXING = 3  # the thread of the screws that hold a wheel to its link
 
 
@@ -74,9 +75,9 @@ def add_roller(
     return plate, column
 
 
-def engage(layout: Layout, first: Plate, *others: Plate) -> None:
+def engage(layout: Layout, first: Plate, *others: Plate, kind: str = CONTACT) -> None:
     """Keep the plates level with each other, and let them touch."""
-    tag = layout.name(f"the contact of {first.name}")
+    tag = layout.name(f"{kind} {first.name}")
     for other in others:
         layout.level(first, other)
         other.joints.add(tag)

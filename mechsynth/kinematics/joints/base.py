@@ -82,10 +82,16 @@ class JointMotion(Generic[J]):
     rests: ClassVar[bool] = False  # whether its link may stand still while the driver moves on
     timed: ClassVar[bool] = False  # whether its law starts at drive 0, which must then stay put
     over_pins: ClassVar[bool] = False  # whether its symbol is drawn after the links and pivots
+    play: ClassVar[float] = 0.0  # mm by which a link that it leads by contact may miss its law
     untoleranced: ClassVar[str] = ""  # why errors in its parts cannot be followed to the output
 
     def __init__(self, mechanism: Mechanism, joint: J) -> None:
         self.mechanism, self.joint, self.at = mechanism, joint, spots(mechanism)
+
+    @property
+    def falling(self) -> Iterable[str]:
+        """The links that only a spring moves for a moment, which no law can follow."""
+        return ()
 
     def axis(self, link: str | None = None) -> Axis:
         """That of a link of this joint, or of the driver."""

@@ -37,6 +37,7 @@ class CamShape(NamedTuple):
 class CamMotion(JointMotion[Cam]):
     half_joints = 1
     rests = timed = True
+    play = 0.3
     untoleranced = "Errors in a cam's outline and roller are not modelled. Add up their tolerances."
 
     def leads(self, known: Mapping[str, Law], solve: Solve) -> Iterator[Lead]:

@@ -65,6 +65,7 @@ class Indexer:
 class GenevaMotion(JointMotion[Geneva]):
     half_joints = 1
     rests = True
+    play = 2.0
 
     @cached_property
     def indexer(self) -> Indexer:

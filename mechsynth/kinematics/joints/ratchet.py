@@ -64,6 +64,7 @@ class Teeth:
 class RatchetMotion(JointMotion[Ratchet]):
     half_joints = 3  # the wheel, and each pawl on its teeth
     rests = True
+    play = 2.0
 
     def __init__(self, mechanism: Mechanism, joint: Ratchet) -> None:
         super().__init__(mechanism, joint)
@@ -82,6 +83,10 @@ class RatchetMotion(JointMotion[Ratchet]):
         whole = np.round(np.angle(tips[1] / tips[0]) / teeth.pitch) * teeth.pitch
         if abs(tips[1] - tips[0] * np.exp(1j * whole)) > 1e-2:
             raise InputError("The two pawls' tips must be at one radius, and whole teeth apart.")
+
+    @property
+    def falling(self) -> tuple[str, str]:
+        return self.joint.pawl, self.joint.holding_pawl
 
     def leads(self, known: Mapping[str, Law], solve: Solve) -> Iterator[Lead]:
         ratchet, laws = self.joint, _Laws(self, solve)
