@@ -7,7 +7,7 @@ from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from itertools import chain
-from typing import Annotated, Any
+from typing import Annotated, Any, cast
 
 from ..analysis.loads.given import Loads, as_loads
 from ..analysis.transmission import change_point_findings, transmission_finding
@@ -26,17 +26,21 @@ from ..model import (
 )
 from ..model.doubts import size_doubts
 from .checks.effort import effort_findings
+from .checks.footing import footing_findings
 from .checks.parts import clearance_findings, part_findings
 from .checks.stock import sheet_findings, stock_findings
 from .checks.wobble import wobble_findings
+from .copies.phased import Bays, repeated
+from .copies.twin import one_side, twinned
 from .drives.base import Drive
 from .drives.kinds import DRIVES
+from .ends import copies_of
 from .hardware.materials import material_findings
 from .joints.flexure import build_flexure
 from .joints.kinds import parts_of
 from .keywords import resolve
 from .machine import Machine
-from .options import CarryOptions, JointOptions, LinkOptions, SliderOptions
+from .options import CarryOptions, CopiesOptions, JointOptions, LinkOptions, SliderOptions
 from .part import Piece
 from .pins import style_of
 from .process import Process, as_process
@@ -79,6 +83,7 @@ def build(
     carry: Annotated[Mapping[str, Any] | None, Each(CarryOptions)] = None,
     stops: bool | None = None,
     same_layer: Sequence[Sequence[str]] | None = None,
+    copies: Annotated[Mapping[str, Any] | None, Each(CopiesOptions, many=False)] = None,
 ) -> Machine:
     """Plates, pins, a frame and a drive, stacked so that nothing collides over the travel.
 
@@ -112,13 +117,16 @@ def build(
     lettering: whether each plate has its name engraved. Cutting services may ask for none.
     mount: two corners or a polygon of the wall that the frame is screwed to, in mm. The frame lies
         inside it, and nothing lies behind its face, z = 0.
-    stand: "upright" or "flat", to stand on a table, on a base with feet.
+    stand: "upright" or "flat", to stand on a table, on a base with feet; or "legs", for a walker.
     carry: for a link's name, how your load is fixed to it: "bracket", "hub", "shaft", "push-rod",
         "pen", "screws" or "none". A table gives that as `kind`, with `at`, `length`, `diameter`
         and `thickness` in mm, and `angle` in degrees.
     stops: whether both ends of the working travel have an end stop. By default they have, if the
         driver does not turn fully and there is room.
     same_layer: lists of links whose plates share a layer, and may touch, as jaws do.
+    copies: a table. `phases` lists the degrees by which each copy on one shaft is ahead, and
+        `mirror` gives each a mirror image on its crank pin, as a walker's legs have. `across` is
+        the distance in mm to the opposite wall, which gets a twin that carries the same lid.
 
     BuildError names the conflict if there is no way to build it, and a change with which it
     builds, if it finds one. A machine that fails a check is still returned, so that it can be
@@ -151,6 +159,7 @@ def build(
         "carry": carry,
         "stops": stops,
         "same_layer": same_layer,
+        "copies": copies,
     }
     make = partial(assemble, process=as_process(process), quick=True)
     trials = other_settings(make, mechanism, settings), enlargements(make, mechanism, settings)
@@ -165,13 +174,25 @@ def assemble(
     mechanism: Mechanism, process: Process, *, quick: bool = False, **settings: Any
 ) -> Machine:
     """`build` with every keyword given, and no search for a remedy. `quick` gives up soon."""
+    copies, whole, bays = copies_of(settings["copies"]), settings, cast(Bays, ())
+    if copies.phases:
+        mechanism, whole, bays = repeated(mechanism, settings, copies.phases, copies.mirror)
+    if copies.across:
+        side = _assembled(mechanism, process, one_side(mechanism, whole), bays, quick)
+        return replace(twinned(side, whole, copies.across), settings=settings)
+    return replace(_assembled(mechanism, process, whole, bays, quick), settings=settings)
+
+
+def _assembled(
+    mechanism: Mechanism, process: Process, settings: Mapping[str, Any], bays: Bays, quick: bool
+) -> Machine:
     reach, attach, loads = travel(mechanism), settings["attach"], settings["loads"]
     if len(mechanism.links) > MOST_LINKS:
         raise BuildError(
             f"The mechanism has {len(mechanism.links)} links, and the builder takes {MOST_LINKS}."
             " Build it in sections."
         )
-    options = resolve(mechanism, process, settings)
+    options = replace(resolve(mechanism, process, settings), bays=bays)
     if any(parts.one_piece for parts in parts_of(mechanism)):
         if attach or loads is not None:
             raise BuildError("A one-piece flexure takes neither attach nor loads; leave them out.")
@@ -200,6 +221,8 @@ def assemble(
         if other := _with_one_drive(planner, settings, quick):
             return other
         raise
+    finally:
+        planner.progress.close()
 
 
 def _first_sound(planner: Planner, settings: Mapping[str, Any], quick: bool) -> Machine:
@@ -271,6 +294,7 @@ def _checked(built: Stacked, settings: Mapping[str, Any]) -> Machine:
         *change_point_findings(reach),
         *built.strength,
         *effort_findings(mechanism, built.running, loads is not None),
+        *(footing_findings(built.footing, mechanism.ground) if built.footing else ()),
         *size_doubts(mechanism),
         *material_findings(process.material),
         *stock_findings(layout, pieces),
@@ -323,8 +347,9 @@ def _stack_notes(stack: Stack, pieces: Sequence[Piece]) -> Iterator[Finding]:
     ground = stack.layout.mechanism.ground
     front, behind = max(p.high for p in pieces), max(0.0, -min(p.low for p in pieces))
     two = any("standoff 1" in piece.joints for piece in pieces)
+    plates = "two" if stack.layout.bays == 1 else stack.layout.bays + 1
     message = (
-        f"The frame is {'two plates on standoffs' if two else 'one plate'}. Parts reach"
+        f"The frame is {f'{plates} plates on standoffs' if two else 'one plate'}. Parts reach"
         f" {front:.1f} mm in front of its back face and {behind:.1f} mm behind it."
     )
     yield Finding("stack", "note", message, ground, front)

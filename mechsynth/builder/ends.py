@@ -8,9 +8,9 @@ from ..kinematics import travel
 from ..model import InputError, Mechanism, ground_pivot, validate
 from .drives.kinds import drives_for
 from .geometry.profile import Profile, polygon
-from .options import CarryOptions
+from .options import CarryOptions, CopiesOptions
 
-STANDS = ("upright", "flat")
+STANDS = ("upright", "flat", "legs")
 # Each carrier, with the settings that it takes.
 CARRIERS = {
     "bracket": ("at", "angle", "length", "thickness"),
@@ -99,6 +99,21 @@ def drives_of(
             " the mount or the stand."
         )
     return drives
+
+
+def copies_of(given: Any) -> CopiesOptions:
+    own = validate.keys("copies", given or {}, [field.name for field in fields(CopiesOptions)])
+    mirror = validate.flag("mirror of copies", own.get("mirror", False))
+    listed = validate.items(
+        "phases of copies", own.get("phases", [0] * mirror), "a list of degrees"
+    )
+    phases = [validate.number("A phase", phase) for phase in listed]
+    # Only their differences matter, and the first copy is the mechanism as it was given.
+    phases = [(phase - phases[0]) % 360 for phase in phases]
+    across = own.get("across")
+    if across is not None:
+        across = validate.number("across of copies", across, above=0)
+    return CopiesOptions(tuple(phases), mirror, across)
 
 
 def same_layer_of(mechanism: Mechanism, given: Any) -> tuple[tuple[str, ...], ...]:

@@ -17,13 +17,14 @@ from ..model import Finding, Mechanism
 from ..model.geometry import Flags, to_xy, unit
 from .geometry.lettering import engrave
 from .geometry.outline import Bar, Outline, truss
-from .geometry.profile import Contour, Disc, Profile, circle, hull
+from .geometry.profile import Contour, Disc, Profile, alike, circle, hull
 from .geometry.sweep import Shape, Sweep
 from .hardware.springs import DrawnSpring
 from .options import Options
 from .part import Attitude, Part, Piece, flat_part
 from .pins import Row, Span, Style
 from .process import inside_radius
+from .shafts import Shaft
 from .standing.mounting import Mounting
 
 Side = Literal["either", "back", "front"]
@@ -56,6 +57,8 @@ class Plate:
     straight: bool = False  # may not be bent
     resting: bool = False  # may lie right on the frame
     eye: float = 0.0  # the width of a bought eye that takes its pin, in place of a hole
+    bay: int | None = None  # between which two plates of the frame it lies, if there are more
+    inner: bool = False  # a foot that its pin only passes through, and is not clamped to
     passes: "Plate | None" = None  # the guide that this block, and any pin in it, runs through
 
 
@@ -148,8 +151,13 @@ class Column:
                 low = middle - seat.insert.height / 2
                 yield Piece(seat.insert, seat.plate.link, self.at, low, joints=tags, role="bearing")
             middle = -middle if head_up else middle
-            recess, frame = max(0.0, (thickness - width) / 2), bool(seat.plate.side)
-            spans.append(Span(middle - width / 2, middle + width / 2, seat.fixed, recess, frame))
+            recess, frame = (
+                max(0.0, (thickness - width) / 2),
+                seat.plate.side and not seat.plate.inner,
+            )
+            spans.append(
+                Span(middle - width / 2, middle + width / 2, seat.fixed, recess, bool(frame))
+            )
         rows = self.style.rows(spans[::-1] if head_up else spans)
         yield from place(rows, self.link, self.at, head_up, self.joint, self.heading)
 
@@ -161,10 +169,10 @@ class Column:
         """On the frame the nut goes outside, where its length costs nothing."""
         return bool(lowest.plate.side) if self.head_up is None else self.head_up
 
-    def outgrown(self, z: Heights, pieces: Sequence[Piece]) -> bool:
+    def outgrown(self, z: Heights, top: float, pieces: Sequence[Piece]) -> bool:
         """Keep more room if the pieces reach beyond what was kept, and say so.
 
-        What sticks out behind the back plate, or through the front one, needs none.
+        What sticks out behind the back plate, or through the front one at `top`, needs none.
         """
         first, *_, last = sorted(self.seats * 2, key=lambda seat: z[seat.plate])
         below = z[first.plate] - first.pad - min(piece.low for piece in pieces)
@@ -174,7 +182,7 @@ class Column:
         below, above = (below + spare, above) if self._head_up(first) else (below, above + spare)
         before = self.below, self.above
         self.below = max(self.below, 0 if z[first.plate] < 1e-6 else round(below, 4))
-        self.above = max(self.above, 0 if last.plate.side else round(above, 4))
+        self.above = max(self.above, 0 if z[last.plate] > top - 1e-6 else round(above, 4))
         return (self.below - before[0]) + (self.above - before[1]) > 1e-3
 
 
@@ -230,6 +238,7 @@ class Layout:
         self.kit, self.process = options.kit, options.process
         self.gap = self.kit.gap  # along z, between parts that pass each other
         self.frame_thickness = options.links[mechanism.ground].thickness
+        self.bays = 1  # the frame has one plate more, if there are several
         self.plates: list[Plate] = []
         self.own: dict[str, list[Plate]] = {}  # of each moving link: those that hold its pins
         self.hubs: dict[str, list[Plate]] = {}  # of each link: the wheels on its pivot
@@ -264,6 +273,7 @@ class Layout:
         self.checks: list[Callable[[Sequence[Piece]], Iterable[Finding]]] = []
         self.notes: list[Finding] = []
         self.mounting: Mounting | None = None  # once the frame is drawn
+        self._made: list[Part] = []  # the flat ones, of which copies may have the like
         self._names = {name.casefold() for name in mechanism.links}
 
     def name(self, wanted: str) -> str:
@@ -285,9 +295,9 @@ class Layout:
         """The plate that things are fixed to; None for the frame, and for a bare block."""
         return self.own[link][0] if link in self.own else None
 
-    def foot(self, side: Side = "either") -> Plate:
+    def foot(self, side: Side = "either", bay: int | None = None) -> Plate:
         ground = self.mechanism.ground
-        self.feet.append(Plate(ground, ground, self.frame_thickness, side=side))
+        self.feet.append(Plate(ground, ground, self.frame_thickness, side=side, bay=bay))
         return self.feet[-1]
 
     def drill(self, plate: Plate, at: complex, diameter: float, nominal: float = 0.0) -> None:
@@ -344,6 +354,14 @@ class Layout:
             if (known := self.gaps.get(pair, 0.0)) is not None:
                 gap = style.frame_gap if a.plate.side or b.plate.side else style.gap
                 self.gaps[pair] = max(known, gap + a.pad + b.pad)
+
+    def spare_own_pins(self, shaft: Column, plates: Sequence[Plate]) -> None:
+        """The pins of these plates turn with the shaft, so they need clear only its outline."""
+        assert isinstance(shaft.style, Shaft)
+        for pin in (c for c in self.columns if any(seat.plate in plates for seat in c.seats)):
+            apart = shaft.style.distance((pin.at - shaft.at) / shaft.heading)
+            if apart >= pin.style.radius + self.options.clearance:
+                shaft.spares.add(pin.name)
 
     def has_room(self, link: str, at: complex, radius: float) -> bool:
         """Whether a screw of `link` can stand here, beside the pins that pass through that link."""
@@ -426,10 +444,17 @@ class Layout:
         """A piece of sheet with its name on it, drawn in the machine but described at `origin`."""
         back = heading.conjugate()
         own = profile.moved(-origin * back, back)
+        tags = frozenset(plate.joints)
+        for part in (part for part in self._made if part.height == plate.thickness):
+            if alike(part.slabs[0].profile, own):
+                return Piece(part, plate.link, origin, z, heading, joints=tags)
+            if alike(part.slabs[0].profile, own.mirrored()):
+                return Piece(part, plate.link, origin, z + part.height, heading, "inverted", tags)
         bars = [((a - origin) * back, (b - origin) * back) for a, b in bars]
         marks = engrave(plate.name, own, bars) if self.options.lettering else ()
         part = flat_part(plate.name, own, plate.thickness, self.process, marks, plate.notes)
-        return Piece(part, plate.link, origin, z, heading, joints=frozenset(plate.joints))
+        self._made += [part] * bool(self.options.bays)
+        return Piece(part, plate.link, origin, z, heading, joints=tags)
 
 
 def _bounds(options: Options) -> Any:

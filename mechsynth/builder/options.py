@@ -45,10 +45,17 @@ class CarryOptions:
 
 
 @dataclass(frozen=True)
+class CopiesOptions:
+    phases: tuple[float, ...] = ()
+    mirror: bool = False
+    across: Length | None = None
+
+
+@dataclass(frozen=True)
 class Options:
     """`named` holds the joint settings, as (point, key), that were given for that joint alone,
     and ("", "drive") if the drive was chosen. `drives` has the driver first. `outline` is the
-    frame's, if the user gave one.
+    frame's, if the user gave one. `bays` has the links of each copy along the shaft.
     """
 
     kit: Kit
@@ -69,6 +76,7 @@ class Options:
     carry: Mapping[str, CarryOptions]
     stops: bool | None
     same_layer: tuple[tuple[str, ...], ...]
+    bays: tuple[tuple[str, ...], ...] = ()
 
     @property
     def process(self) -> Process:

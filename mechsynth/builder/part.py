@@ -110,6 +110,7 @@ class Piece:
     Its origin is at `at` and height `z`, and its x axis along `heading`. An *inverted* piece is
     first turned over about x; a *lying* one has its x, y, z laid along y, z, x. Pieces that
     share one of `joints` are meant to run on each other. A `hint` tells how to fit it.
+    One that is `rolled` has half a turn about its own z before all that.
     """
 
     part: Part
@@ -121,12 +122,20 @@ class Piece:
     joints: frozenset[str] = frozenset()
     role: str = "plate"
     hint: str = ""
+    rolled: bool = False
+
+    @property
+    def own_slabs(self) -> tuple[Slab, ...]:
+        """Those of its part, before it is given its attitude."""
+        if not self.rolled:
+            return self.part.slabs
+        return tuple(slab._replace(profile=slab.profile.moved(0j, -1)) for slab in self.part.slabs)
 
     @cached_property
     def slabs(self) -> tuple[Slab, ...]:
         """The room it takes in the machine: exact, but for a box round a lying piece."""
         placed = []
-        for profile, low, high in self.part.slabs:
+        for profile, low, high in self.own_slabs:
             if self.attitude == "inverted":
                 profile, low, high = profile.mirrored(), -high, -low
             elif self.attitude == "lying":

@@ -15,6 +15,7 @@ from ..model import BuildError, Finding, MechsynthError
 from .accessories.kinds import accessories_of
 from .assembling.steps import Assembling, assembly_steps
 from .checks.effort import Running, running
+from .checks.footing import Footing, footing
 from .checks.masses import link_masses
 from .checks.strength import HAND, hand_findings, strength_findings
 from .checks.wobble import JAMS, Wobble, wobbles
@@ -22,7 +23,6 @@ from .options import JointOptions
 from .part import Piece
 from .pins import Printed, Screwed, Sleeved
 from .stacking.planning import Planner
-from .stacking.schedule import TOP
 from .stacking.stack import Stack
 from .standing.frame import framed
 
@@ -48,7 +48,7 @@ class Stacked:
         pieces += self._hardware
         for extra in layout.extras:
             pieces += list(extra(z, pieces))
-        return framed(layout, z, float(self.stack.heights[TOP]), pieces)
+        return framed(layout, z, [float(self.stack.heights[k]) for k in self.stack.walls], pieces)
 
     @cached_property
     def loads(self) -> Loads | None:
@@ -62,7 +62,15 @@ class Stacked:
 
     @cached_property
     def running(self) -> Running:
-        return running(self.layout, self.given, self.masses)
+        floor = self.footing.forces(self.layout.mechanism) if self.footing else {}
+        return running(self.layout, self.given, self.masses, floor)
+
+    @cached_property
+    def footing(self) -> Footing | None:
+        if self.layout.options.stand != "legs":
+            return None
+        carried = self.given.masses if self.given else ()
+        return footing(self.layout.sweep, self.pieces, [*self.masses, *carried])
 
     @cached_property
     def strength(self) -> list[Finding]:

@@ -17,6 +17,7 @@ from .mechanism import (
     Mechanism,
     carriers,
     cylinder_of,
+    grew_from,
     ground_pivot,
     ground_slider,
     guides_of,

@@ -127,9 +127,9 @@ class Gear(Joint):
 class Cam(Joint):
     """A disc cam on the driver moves the follower `link`, which turns or slides on the ground.
 
-    `segments` fill one turn from drive 0; each is a law, an angle and a rise (mm or degrees).
-    The follower has a `roller` of that radius at point `at`, or else a flat face through `at`
-    that runs along `face`.
+    `segments` fill one turn from drive 0; each is a law, an angle and a rise (mm or degrees). The
+    follower has a `roller` of that radius at point `at`, or else a flat face through `at` that runs
+    along `face`. With a `phase`, the cam is that many degrees into its segments at drive 0.
     """
 
     link: str
@@ -137,6 +137,7 @@ class Cam(Joint):
     segments: Sequence[tuple[str, float, float]]
     roller: Length | None = None
     face: tuple[float, float] | None = None
+    phase: float | None = None
 
     def __post_init__(self) -> None:
         segments = []
@@ -158,6 +159,8 @@ class Cam(Joint):
                 " 360 and 0."
             )
         object.__setattr__(self, "segments", tuple(segments))
+        if self.phase is not None:
+            validate.number(f"The phase of {self.link}", self.phase)
         if (self.roller is None) == (self.face is None):
             raise InputError(f"Give the follower {self.link} either a roller or a face.")
         if self.face is None:

@@ -275,6 +275,11 @@ def guides_of(mechanism: Mechanism) -> list[Guided]:
     return [joint for joint in joints_of(mechanism) if isinstance(joint, Guided)]
 
 
+def grew_from(whole: Mechanism, part: Mechanism) -> bool:
+    """Whether `whole` is `part`, with any copies of it."""
+    return part.points.items() <= whole.points.items() and set(part.links) <= set(whole.links)
+
+
 def slot_pins(mechanism: Mechanism) -> list[str]:
     """The points at which a pin runs in a slot."""
     return [slot.at for slot in mechanism.slots]

@@ -33,14 +33,20 @@ class Mm:
 
 @dataclass(frozen=True)
 class Each:
-    """The value is a list or a table of tables, each with the keywords of `owner`."""
+    """The value is a list or a table of tables, each with the keywords of `owner`.
+
+    Unless there are `many`, it is one such table.
+    """
 
     owner: Callable[..., Any]
+    many: bool = True
 
     def convert(self, value: Any, scale: float) -> Any:
         def one(table: Any) -> Any:
             return in_millimetres(self.owner, table, scale) if isinstance(table, dict) else table
 
+        if isinstance(value, dict) and not self.many:
+            return one(value)
         if isinstance(value, dict):
             return {name: one(table) for name, table in value.items()}
         return [one(table) for table in value] if isinstance(value, list) else value

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from ..builder import Machine, Part, distinct_parts, pieces_of
+from ..model import grew_from
 from .folder import file_names
 from .physics.work import Route
 from .ruler import RULERS, Ruler
@@ -59,4 +60,4 @@ class Order:
         """The candidate of `found` that was built, or None."""
         mechanism = self.machine.mechanism
         listed = self.found.candidates if self.found else ()
-        return next((c for c in listed if c.mechanism.points == mechanism.points), None)
+        return next((c for c in listed if grew_from(mechanism, c.mechanism)), None)

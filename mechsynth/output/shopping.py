@@ -67,7 +67,7 @@ def _wall_screws(order: Order) -> Iterator[ShoppingLine]:
     if mounting and mounting.wall:
         words = f"{screws.screw_size(mounting.screw)} pan-head wood screw"
         note = f"For the wall. {screws.length_advice(mounting.screw, mounting.grip, order.ruler)}"
-        yield ShoppingLine("Screws", words, "", len(mounting.holes), note)
+        yield ShoppingLine("Screws", words, "", mounting.walls * len(mounting.holes), note)
 
 
 def _sawn(order: Order, group: str, words: str, parts: list[Part]) -> ShoppingLine:

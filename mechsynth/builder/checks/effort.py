@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -18,6 +18,7 @@ from ..shafts import Shaft
 from .strength import hand_loads
 
 DRY = 0.25  # the friction of a steel pin in plastic or wood, if the loads give none
+EFFORT_CODES = ("effort", "friction")
 BUSHED, ON_BALLS = 0.4, 0.02  # the shares of a plain pin's friction that these bearings have
 
 
@@ -33,14 +34,18 @@ class Running(NamedTuple):
     ratings: Mapping[str, Rating | None]
 
 
-def running(layout: Layout, given: Loads | None, masses: Sequence[Mass]) -> Running:
+def running(
+    layout: Layout, given: Loads | None, masses: Sequence[Mass], floor: Mapping[str, Any]
+) -> Running:
+    """`floor` has the forces on a walker's feet."""
     own = given or Loads(gravity=(0.0, 0.0 if layout.options.stand == "flat" else -1.0))
     springs = dict(enumerate(own.springs, 1)) | layout.springs
     own = replace(
         own, friction=own.friction or DRY, pin=_diameters(layout), springs=tuple(springs.values())
     )
     ratings = {link: drive_of(layout.options, link).rating(layout) for link in layout.sweep.ends}
-    return Running(own, replace(own, masses=(*own.masses, *masses)), ratings)
+    borne = replace(own, masses=(*own.masses, *masses), forces={**floor, **own.forces})
+    return Running(own, borne, ratings)
 
 
 def effort_findings(mechanism: Mechanism, under: Running, loaded: bool) -> Iterator[Finding]:

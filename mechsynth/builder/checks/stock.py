@@ -63,7 +63,7 @@ def sheet_findings(layout: Layout, z: Heights) -> Iterator[Finding]:
         return
     ties, worst = list(_ties(layout, z)), 0.0
     # All that is on one frame plate is one body.
-    keys = {p: (p.side and z[p] > EXACT, None if p.side else p) for tie in ties for p in tie[:2]}
+    keys = {p: round(z[p], 3) if p.side else p for tie in ties for p in tie[:2]}
     index = {key: k for k, key in enumerate(dict.fromkeys(keys.values()))}
     for error in (-SHEET_ERROR, SHEET_ERROR):
         rise = np.full((len(index), len(index)), np.inf)

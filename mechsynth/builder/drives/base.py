@@ -85,13 +85,7 @@ class Drive:
         name = f"the drive at {axis.point}"
         column = layout.column(name, axis.point, axis.link, axis.at, style, seats, head_up=True)
         column.heading = heading
-        # The crank's own pins turn with the shaft, and so need clear only its true outline.
-        for pin in (c for c in layout.columns if any(s.plate in fixed for s in c.seats)):
-            if (
-                style.distance((pin.at - axis.at) / heading)
-                >= pin.style.radius + self.options.clearance
-            ):
-                column.spares.add(pin.name)
+        layout.spare_own_pins(column, fixed)
         self.mount(layout, column, style)
         return column
 

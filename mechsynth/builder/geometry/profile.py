@@ -156,6 +156,15 @@ class Profile:
         return Profile(self.outer, (*self.holes, *holes))
 
 
+def alike(one: Profile, other: Profile) -> bool:
+    """Whether two profiles are the same, and in the same place, for all that a cutter can tell."""
+    if one == other:
+        return True
+    if len(one.holes) != len(other.holes) or abs(one.area - other.area) > 1e-3:
+        return False
+    return bool(shapely.hausdorff_distance(one.polygon, other.polygon) < 2 * CHORD_ERROR)
+
+
 def circle(diameter: float, at: complex = 0j) -> Contour:
     return Contour((at + diameter / 2, at - diameter / 2), (1.0, 1.0))
 

@@ -41,7 +41,8 @@ def add_wheel(
     if rim:
         plate.footprint = Profile(circle(2 * rim, centre))
     layout.hubs.setdefault(link, []).append(plate)
-    if own and not drive_of(layout.options, link).has_shaft:
+    on_shaft = drive_of(layout.options, link).has_shaft
+    if own and not (on_shaft or (layout.bays > 1 and link == layout.mechanism.driver)):
         _tie(layout, link, centre + solid, [own[0], plate])
     return plate
 

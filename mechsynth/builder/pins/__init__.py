@@ -5,7 +5,7 @@ from dataclasses import replace
 from ..hardware.kits import InchKit, Kit, PrintedKit
 from ..options import JointOptions
 from ..process import FDM
-from .bolts import Bolt, InRodEnds, OnBalls, Screwed, Stud, SunkBolt
+from .bolts import Bolt, InRodEnds, OnBalls, Screwed, Stud, Studding, SunkBolt
 from .holding import Holding
 from .journals import Bushed, Collared, Shouldered
 from .printed import Capped, Printed, PrintedPost

@@ -10,7 +10,7 @@ from ..hardware.kits import EXACT, SHIM, Kit
 from ..hardware.materials import grip_fit
 from ..options import JointOptions
 from ..part import Part
-from ..standards import BALL_BEARINGS, ROD_ENDS, SMALL_WASHERS
+from ..standards import BALL_BEARINGS, ROD_ENDS, SMALL_WASHERS, THIN_NUTS
 from .style import Row, Span, Style, piled_from, rigidity
 
 STRESS_DIAMETER = 0.9382  # pitches less than the thread, by ISO 898-1
@@ -83,6 +83,21 @@ class Screwed(Bolt):
     def rows(self, spans: Sequence[Span]) -> Iterator[Row]:
         yield from self._spacers(spans)
         yield from self.clamp(*self._ends(spans), self._lock(0.0, spans).hint)
+
+
+class Studding(Bolt):
+    """A long threaded rod with a nut on each side of every plate, and nothing between."""
+
+    def rows(self, spans: Sequence[Span]) -> Iterator[Row]:
+        # A plain nut spins along a rod, where a locknut would have to be turned all the way.
+        nut, washer = hw.nut(self.thread, THIN_NUTS.get(self.thread)), hw.washer(self.thread)
+        for below, above in pairwise(spans):
+            hint = f"for {above.low - below.high:.1f} mm between the plates"
+            yield Row(washer, below.high, "washer")
+            yield Row(nut, below.high + self.washer, "locknut")
+            yield Row(nut, above.low - self.washer, "locknut", True, hint)
+            yield Row(washer, above.low - self.washer, "washer")
+        yield from self.clamp(spans[0].low, spans[-1].high)
 
 
 class Stud(Bolt):

@@ -34,10 +34,10 @@ def location(piece: Piece) -> cq.Location:
     """What takes a part to where the piece is in the reference pose."""
     placed = planar(piece.at.real, piece.at.imag, math.degrees(cmath.phase(piece.heading)), piece.z)
     if piece.attitude == "inverted":
-        return placed * cq.Location((0, 0, 0), (1, 0, 0), 180)
+        placed *= cq.Location((0, 0, 0), (1, 0, 0), 180)
     if piece.attitude == "lying":
-        return placed * cq.Location((0, 0, 0), (1, 1, 1), 120)
-    return placed
+        placed *= cq.Location((0, 0, 0), (1, 1, 1), 120)
+    return placed * planar(0, 0, 180) if piece.rolled else placed
 
 
 def planar(x: float, y: float, angle: float, z: float = 0.0) -> cq.Location:

@@ -254,20 +254,25 @@ class Arranger:
     def _add_pins(self) -> None:
         layout = self.layout
         for point, style in layout.styles.items():
-            if point in (self.eccentric, *self.shafts):
-                continue
-            owner, members = self._owner(point), self._members(point)
-            seats = [self._seat(plate, point, style, plate.link == owner) for plate in members]
-            for parts, choice in self.parts:
-                seats += parts.seats(layout, point, style, choice)
-            column = layout.column(f"pin {point}", point, owner, self.at[point], style, seats)
-            column.friends |= {plate.passes for plate in members if plate.passes}
+            if point not in (self.eccentric, *self.shafts):
+                self._add_pin(point, style, self._members(point))
 
-    def _seat(self, plate: Plate, point: str, style: Style, fixed: bool) -> Seat:
+    def _add_pin(
+        self, point: str, style: Style, members: list[Plate], heading: complex = 1
+    ) -> None:
+        layout, owner = self.layout, self._owner(point)
+        seats = [self._seat(p, point, style, p.link == owner, heading) for p in members]
+        for parts, choice in self.parts:
+            seats += parts.seats(layout, point, style, choice)
+        column = layout.column(f"pin {point}", point, owner, self.at[point], style, seats)
+        column.friends |= {plate.passes for plate in members if plate.passes}
+        column.heading = heading
+
+    def _seat(self, plate: Plate, point: str, style: Style, fixed: bool, heading: complex) -> Seat:
         if plate.eye:
             return Seat(plate, False, width=plate.eye)
         if fixed and style.key_holes():
-            self.layout.key(plate, self.at[point], style)
+            self.layout.key(plate, self.at[point], style, heading)
             return Seat(plate, True)
         return self.layout.seat(plate, self.at[point], style, fixed)
 

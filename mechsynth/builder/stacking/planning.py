@@ -13,6 +13,7 @@ from ...analysis.loads.given import Loads
 from ...kinematics import links_of, simulate
 from ...model import BuildError, Finding, InputError, Mechanism, points_of, spots
 from ...model.geometry import from_xy, span
+from ...model.progress import Progress
 from ..accessories.base import Accessory
 from ..drives.kinds import drive_of
 from ..geometry.profile import Profile, polygon
@@ -21,6 +22,7 @@ from ..joints.kinds import parts_of
 from ..layout import Body, Layout
 from ..options import Options
 from .arrange import Arranger
+from .bays import BayArranger
 from .schedule import SEARCH_STEPS
 from .stack import Stack
 from .variants import Variant, can_double, crank_pin, variants_of
@@ -28,6 +30,7 @@ from .variants import Variant, can_double, crank_pin, variants_of
 NARROW = 0.5  # mm more than the thinnest wall, beside the holes of a narrowed link
 MOST_NARROWED = 12  # links; with more, a second search is too long to wait for
 CARRIER_REACH = 100.0  # mm beyond its link: enough for any carrier of the usual size
+USUAL_STACKS = 12  # that a long build tries, for the bar that shows its progress
 QUICK_VARIANTS = 3  # a remedy that needs more is not worth the wait
 
 
@@ -45,6 +48,7 @@ class Planner:
         self.mechanism, self.options, self.attached = mechanism, options, attached
         self.loads = loads
         self.sweep = Sweep(mechanism, ends, options.clearance, self._overhang(ends))
+        self.progress = Progress("Stacking", USUAL_STACKS)
         self.variants: dict[Stack, Variant] = {}  # of each stack that has been returned
 
     def plan(self, quick: bool = False) -> Stack:
@@ -184,7 +188,7 @@ class Planner:
 
     def _layout(self, variant: Variant) -> Layout:
         layout = Layout(self.mechanism, self.options, self.sweep, self.loads)
-        arranger = Arranger(layout, variant)
+        arranger = (BayArranger if variant.bays else Arranger)(layout, variant)
         arranger.arrange()
         for k, corners in enumerate(self.options.keep_out, 1):
             region = Shape(self.mechanism.ground, Profile(polygon(from_xy(corners))))
@@ -207,7 +211,10 @@ class Planner:
         """Straight links on one plate, then on two; then bent ones. The last try if all fail."""
         allowed = {"auto": (False, True), "one-plate": (False,), "two-plate": (True,)}
         stacks = []
-        for two_plates in frames or allowed[self.options.frame][-1 if layout.outboard else 0 :]:
+        for two_plates in (
+            frames or allowed[self.options.frame][-1 if layout.outboard or layout.bays > 1 else 0 :]
+        ):
+            self.progress.advance()
             stacks.append(Stack(layout, two_plates))
             if stacks[-1].solve(steps):
                 return stacks[-1]
@@ -221,6 +228,8 @@ class Planner:
         left, bend = [], any(plate.bent for plate in stack.layout.plates)
         for point in wanted:
             if point in variant.straddlers or (variant.eccentric and point == crank_pin(mechanism)):
+                continue
+            if variant.bays and {mechanism.ground, mechanism.driver} & set(mechanism.pins[point]):
                 continue
             webbed = mechanism.driver if variant.web else variant.outboard
             links = [k for k in mechanism.pins[point] if can_double(mechanism, k) and k != webbed]

@@ -6,7 +6,7 @@ must lie wholly above the other. A column counts from its head to its nut.
 
 from collections.abc import Sequence
 from functools import cached_property
-from itertools import combinations
+from itertools import combinations, pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -93,7 +93,7 @@ class Stack:
                 if column.prepare:
                     column.prepare(pieces)
                 own = list(column.pieces(z))
-                grown |= column.outgrown(z, own)
+                grown |= column.outgrown(z, float(heights[TOP]), own)
                 pieces += own
             self.heights = heights
             if not grown:
@@ -154,6 +154,8 @@ class Stack:
         """Turn the layout into nodes, rules and conflicts."""
         layout = self.layout
         self.constraints = constraints = Constraints()
+        # The back of each plate of the frame. With one plate, TOP is only the front of the stack.
+        self.walls = [BASE, *(constraints.node() for _ in range(layout.bays - 1)), TOP]
         self.nodes = {plate: constraints.node() for plate in (*layout.plates, *layout.feet)}
         constraints.rules += [(self.nodes[a], self.nodes[b], d) for a, b, d in layout.rules]
         self.bodies = [
@@ -170,14 +172,16 @@ class Stack:
             self._between_frames(body)
         for body in layout.bodies:
             for plate, _, high in (a for a in body.anchors if a.plate not in layout.outboard):
-                constraints.rules.append((self.nodes[plate], TOP, high + layout.gap))
+                constraints.rules.append(
+                    (self.nodes[plate], self._bay(plate)[1], high + layout.gap)
+                )
                 if body.open and self.two_plates and self._crosses_front(body):
                     self.frame_clauses.append([NEVER])
         self.bodies += columns + layout.bodies
         self._ends = {body: self._span(body) for body in self.bodies if body.anchors}
-        self.conflicts = [
-            c for pair in combinations(self.bodies, 2) if (c := self._conflict(*pair))
-        ]
+        reach = {body: self._reach(body) for body in self.bodies}
+        near = (pair for pair in combinations(self.bodies, 2) if reach[pair[0]] & reach[pair[1]])
+        self.conflicts = [c for pair in near if (c := self._conflict(*pair))]
         for pair, gap in layout.gaps.items():
             a, b = sorted(pair, key=self.nodes.__getitem__)
             if gap is not None and b.side and not a.side:
@@ -196,24 +200,37 @@ class Stack:
             return
         first = layout.frame_thickness + kit.base
         constraints.pitch = kit.pitch
-        constraints.layers = [
-            (BASE, TOP, first + layout.process.thickness + kit.base)
-        ] * self.two_plates
+        least = first + layout.process.thickness + kit.base
+        constraints.layers = [(*bay, least) for bay in pairwise(self.walls) if self.two_plates]
         settled = [self.nodes[foot] for foot in layout.feet]
         for plate in (plate for plate in layout.plates if not plate.make):
             node = self.nodes[plate]
             if (paths[node, settled] + paths[settled, node] < -EPSILON).all():
-                constraints.layers.append((TOP if plate in layout.outboard else BASE, node, first))
+                constraints.layers.append(
+                    (TOP if plate in layout.outboard else self._bay(plate)[0], node, first)
+                )
                 settled.append(node)
+
+    def _bay(self, plate: Plate) -> tuple[int, int]:
+        """The nodes of the frame behind the plate and before it."""
+        return self.walls[plate.bay or 0], self.walls[(plate.bay or 0) + 1]
+
+    def _reach(self, body: Body) -> set[int]:
+        """The bays that a body may be in. One on a foot may stand out into the next."""
+        if body.open or not body.anchors:
+            return set(range(self.layout.bays))
+        bays = {anchor.plate.bay or 0 for anchor in body.anchors}
+        beyond = any(anchor.plate.side for anchor in body.anchors)
+        return set(range(min(bays) - beyond, max(bays) + 1 + beyond))
 
     def _apart(self, a: Plate, b: Plate, gap: float) -> Clause:
         i, j = self.nodes[a], self.nodes[b]
         return [(i, j, a.thickness + gap), (j, i, b.thickness + gap)]
 
     def _on_frame(self, foot: Plate) -> None:
-        node = self.nodes[foot]
-        self.constraints.rules += [(BASE, node, 0.0), (node, TOP, 0.0)]
-        back, front = (node, BASE, 0.0), (TOP, node, 0.0)
+        node, (behind, before) = self.nodes[foot], self._bay(foot)
+        self.constraints.rules += [(behind, node, 0.0), (node, before, 0.0)]
+        back, front = (node, behind, 0.0), (before, node, 0.0)
         sides = {"back": [back], "front": [front], "either": [back, front]}[foot.side or "back"]
         self.frame_clauses.append([s for s in sides if self.two_plates or s == back] or [NEVER])
 
@@ -229,11 +246,12 @@ class Stack:
                 self.frame_clauses += [[(TOP, foot, 0.0)] for foot in feet]
             elif not plate.side:
                 node, gap = self.nodes[plate], 0.0 if plate.resting else layout.gap
-                floor = (BASE, node, layout.frame_thickness + gap - low)
-                ceiling = (node, TOP, high + layout.gap)
+                behind, before = self._bay(plate)
+                floor = (behind, node, layout.frame_thickness + gap - low)
+                ceiling = (node, before, high + layout.gap)
                 if feet:
-                    self.frame_clauses.append([floor, *((foot, BASE, 0.0) for foot in feet)])
-                    self.frame_clauses.append([ceiling, *((TOP, foot, 0.0) for foot in feet)])
+                    self.frame_clauses.append([floor, *((foot, behind, 0.0) for foot in feet)])
+                    self.frame_clauses.append([ceiling, *((before, foot, 0.0) for foot in feet)])
                 else:
                     self.constraints.rules += [floor, ceiling]
 

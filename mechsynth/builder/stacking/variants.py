@@ -15,6 +15,7 @@ from ..pins import style_of
 COST = (0, 2, 2, 1)  # of each arrangement of a guide: those with a plate on posts come last
 MOST_GUIDES = 6  # with more, there are too many combinations of their arrangements to list
 MOST_CHOICES, MOST_OUTBOARD = 12, 5  # combinations that are tried; and with a link outboard
+FEW_LINKS = 12  # the most that are searched in every way, and that share a bay unless they must
 MOST_THROWS = 3  # crank pins, of which any two may be tried as a return crank
 
 
@@ -29,6 +30,7 @@ class Variant:
     If `wary`, the builder's own screws keep off the path of every pin, at some cost in size.
     `long_shaft` takes a stepper with the longer of the two shafts that are sold.
     `heads` turns screws round so that they can be reached: True puts a joint's head to the front.
+    `bays` has the links between each two plates of the frame. Their shaft may be `cranked`.
     Each of the `accessories` comes with the way in which it is built.
     """
 
@@ -40,6 +42,8 @@ class Variant:
     wary: bool = False
     long_shaft: bool = False
     heads: Mapping[str, bool] = field(default_factory=dict)
+    bays: tuple[tuple[str, ...], ...] = ()
+    cranked: bool = False
     accessories: tuple[tuple[Accessory, int], ...] = ()
 
 
@@ -60,12 +64,55 @@ def variants_of(mechanism: Mechanism, options: Options) -> Iterator[Variant]:
         and ground_pivot(mechanism, link)
         and beyond(mechanism, link)
     ]
+    bays = options.bays or _bays(mechanism)
+    shafts = [
+        Variant(choices=choice, bays=bays, cranked=cranked)
+        for choice in list(dict.fromkeys(choices))[:MOST_OUTBOARD]
+        for cranked in ((True, False) if throws else (False,))
+        if len(bays) > 1 and not options.eccentric and options.frame != "one-plate"
+    ]
+    if len(options.bays) > 1:
+        if not shafts:
+            raise InputError(
+                "Copies need several plates and no eccentric; leave out frame and eccentric."
+            )
+        yield from shafts
+        return
+    # Many links on one crank pin make a long stack, which is slow to find and easy to bend.
+    large = len(mechanism.links) > FEW_LINKS
+    yield from shafts * large
     for eccentric in _eccentrics(mechanism, options):
         yield from (Variant(eccentric, {}, choice) for choice in dict.fromkeys(choices))
         if pin and len(throws) <= MOST_THROWS and not eccentric:
             yield from (Variant(False, {}, choices[0], web) for web in permutations(throws, 2))
         for link, choice in product(outboard, choices[:MOST_OUTBOARD]):
             yield Variant(eccentric, {}, choice, (), link)
+    yield from shafts * (not large)
+
+
+def _bays(mechanism: Mechanism) -> tuple[tuple[str, ...], ...]:
+    """Groups of links that meet only at the frame and the crank, each on its own crank pin."""
+    ground, driver = mechanism.ground, mechanism.driver
+    if not ground_pivot(mechanism) or mechanism.second_driver or wheel_links(mechanism):
+        return ()
+    group = {link: [link] for link in mechanism.links if link not in (ground, driver)}
+    joined = [links for links in mechanism.pins.values() if not {ground, driver} & set(links)]
+    joined += [(joint.link, joint.guide) for joint in guides_of(mechanism)]
+    for first, *others in joined:
+        for link in others:
+            if first in group and link in group and group[link] is not group[first]:
+                group[first] += group[link]
+                group |= dict.fromkeys(group[link], group[first])
+    throws = set(pins_of(mechanism, driver)) - {ground_pivot(mechanism)}
+    bays: list[tuple[set[str], list[str]]] = []
+    for links in {id(links): links for links in group.values()}.values():
+        own = {point for link in links for point in mechanism.links[link]} & throws
+        shared = (bay for pins, bay in bays if pins == own and len(bay + links) <= FEW_LINKS)
+        if (bay := next(shared, None)) is None:
+            bays.append((own, list(links)))
+        else:
+            bay += links
+    return tuple(tuple(links) for _, links in bays)
 
 
 def _eccentrics(mechanism: Mechanism, options: Options) -> list[bool]:

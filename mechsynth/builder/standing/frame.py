@@ -1,6 +1,6 @@
 """The frame: one plate or two, drawn once stacking has said which holds each pivot."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 import shapely
@@ -10,7 +10,7 @@ from ..geometry.outline import Outline, bent
 from ..geometry.profile import Profile, circle, hull
 from ..layout import Heights, Layout, Plate, place
 from ..part import Piece
-from ..pins import Bolt, Span, Style, post_of
+from ..pins import Bolt, Span, Studding, Style, post_of
 from . import table, wall
 from .mounting import Mounting
 from .room import Room, mount_rays, spread, square_corners, standoffs
@@ -19,16 +19,25 @@ HEAD_ROOM = 4.0  # mm kept free above a mounting hole for the head of its screw
 OUTSIDE = 0.01  # mm beyond the bounds that only flattened arcs explain
 
 
-def framed(layout: Layout, z: Heights, top: float, pieces: Sequence[Piece]) -> list[Piece]:
-    """The pieces with the frame's plates before them, and with what the frame stands on."""
+def framed(
+    layout: Layout, z: Heights, levels: Sequence[float], pieces: Sequence[Piece]
+) -> list[Piece]:
+    """The pieces with the frame's plates before them, and with what the frame stands on.
+
+    `levels` has the z of each plate that it may have: the back, any between bays, and the front.
+    """
     ground, thickness, options = layout.mechanism.ground, layout.frame_thickness, layout.options
-    back, front = Plate(ground, ground, thickness, square=True), Plate("", ground, thickness)
+    back = Plate(ground, ground, thickness, square=True)
+    plates = {back: 0.0} | {Plate("", ground, thickness): level for level in levels[1:]}
+    *inner, front = list(plates)[1:]
     for foot in layout.feet:
-        plate = back if z[foot] < 1e-6 else front
+        plate = min(plates, key=lambda plate: abs(plates[plate] - z[foot]))
         plate.bosses += foot.bosses
         plate.holes += foot.holes
         plate.bars += foot.bars
         plate.joints |= foot.joints
+    for plate in inner:
+        plate.name = layout.name(f"{ground} bulkhead")
     if options.outline:
         back.holes += options.outline.holes
     thread = 4 if options.pin < 6 else 5 if options.pin < 8 else 6
@@ -36,22 +45,24 @@ def framed(layout: Layout, z: Heights, top: float, pieces: Sequence[Piece]) -> l
     pieces = list(pieces)
     if front.bosses or options.frame == "two-plate":
         front.name = layout.name(f"{ground} front")
-        pieces[:0] = _standoffs(layout, back, front, top, pieces, post)
+        pieces[:0] = _standoffs(layout, plates, pieces, post)
     if options.stand == "upright":
         pieces += table.upright(layout, back, pieces)
-        return [*_cut(layout, back, front, top), *pieces]
+    if options.stand in ("upright", "legs"):
+        return [*_cut(layout, plates), *pieces]
     backing = wall.Backing(layout, back, pieces, post, screw) if options.backed else None
     on_posts = bool(backing and backing.on_posts)
     through = post if on_posts else screw
     high = thickness + (through.tail + HEAD_ROOM if on_posts else HEAD_ROOM)
-    room = Room(layout, pieces, [back, front], high, through.radius, driven=bool(backing))
+    room = Room(layout, pieces, list(plates), high, through.radius, driven=bool(backing))
     if front.name and backing:
         room.boss = max(room.boss, screw.radius + layout.process.min_wall + 0.1)
     room.boss = max(room.boss, backing.boss if backing else 0.0)
     holes = _mounting_holes(room, back, through.hole(True) + 0.2 * (not on_posts))
     if front.name and backing and not on_posts:
-        _open_ways(layout, front, holes, 2 * screw.radius)
-    pieces[:0] = _cut(layout, back, front, top)
+        for plate in (*inner, front):
+            _open_ways(layout, plate, holes, 2 * screw.radius)
+    pieces[:0] = _cut(layout, plates)
     outline = layout.outline(back).profile
     layout.mounting = Mounting(options.mount, outline.outer, tuple(holes), screw.thread, thickness)
     if backing:
@@ -63,16 +74,20 @@ def framed(layout: Layout, z: Heights, top: float, pieces: Sequence[Piece]) -> l
 
 
 def _standoffs(
-    layout: Layout, back: Plate, front: Plate, top: float, pieces: Sequence[Piece], post: Style
+    layout: Layout, plates: Mapping[Plate, float], pieces: Sequence[Piece], post: Style
 ) -> Iterator[Piece]:
+    back, *inner, front = plates
+    if inner and isinstance(post, Bolt):
+        post = Studding(layout.kit, post.thread)
     thickness, head_up = layout.frame_thickness, not layout.options.mount
-    held = [centre for centre, _ in front.bosses or back.bosses]
-    room = Room(layout, pieces, [back, front], top + thickness + post.tail, post.radius)
-    spans = [Span(z, z + thickness, True, frame=True) for z in (0.0, top)]
+    held = [at for plate in (*inner, front) for at, _ in plate.bosses]
+    held = held or [at for at, _ in back.bosses]
+    room = Room(layout, pieces, list(plates), plates[front] + thickness + post.tail, post.radius)
+    spans = [Span(z, z + thickness, True, frame=True) for z in plates.values()]
     if head_up:
         spans = [span._replace(low=-span.high, high=-span.low) for span in spans[::-1]]
     for k, at in enumerate(standoffs(room, np.array(held)), 1):
-        for plate in (back, front):
+        for plate in plates:
             layout.drill(plate, at, post.hole(True))
             plate.joints.add(f"standoff {k}")
         yield from place(post.rows(spans), back.link, at, head_up, f"standoff {k}")
@@ -134,7 +149,8 @@ def _obstacle(layout: Layout, link: str, front: bool = False) -> shapely.Geometr
     return shapely.union_all(areas)
 
 
-def _cut(layout: Layout, back: Plate, front: Plate, top: float) -> Iterator[Piece]:
+def _cut(layout: Layout, plates: Mapping[Plate, float]) -> Iterator[Piece]:
+    back = next(iter(plates))
     if given := layout.options.outline:
         back.outline = Outline(Profile(given.outer), ())
         inner = given.polygon.buffer(-layout.process.min_wall + OUTSIDE)
@@ -146,10 +162,10 @@ def _cut(layout: Layout, back: Plate, front: Plate, top: float) -> Iterator[Piec
                     f" {np.ptp(area.bounds[::2]) / 2 + layout.process.min_wall:.1f} mm round that.",
                     (back.name,),
                 )
-    for plate, height in ((back, 0.0), (front, top)):
+    for plate, height in plates.items():
         if plate.name:
             if not (given and plate is back):
-                _bend(layout, plate, plate is front)
+                _bend(layout, plate, plate is not back)
             yield from layout.cut(plate, height)
 
 

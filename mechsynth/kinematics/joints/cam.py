@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping
+import cmath
+import math
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING, NamedTuple
@@ -11,6 +13,7 @@ import numpy as np
 
 from ...model import Cam
 from ...model.geometry import Points, Reals, cross, dot, unit
+from ...model.sketch import xy
 from .base import RING, Contact, JointMotion, Law, Lead, Pen, Solve, scaled_law
 from .cam_laws import lift
 
@@ -50,6 +53,11 @@ class CamMotion(JointMotion[Cam]):
         factor **= self.axis(self.joint.link).length_power
         segments = [(law, angle, rise * factor) for law, angle, rise in self.joint.segments]
         return replace(self.joint, segments=segments)
+
+    def turned(self, turns: Callable[[str], complex]) -> Cam:
+        cam, angle = self.joint, math.degrees(cmath.phase(turns(self.mechanism.driver)))
+        face = cam.face and xy(complex(*cam.face) * turns(cam.link))
+        return replace(cam, face=face, phase=round((cam.phase or 0) + angle, 9) % 360 or None)
 
     def shape(self, links: MovingLinks) -> CamShape:
         """The cam where it touches the follower at each of these drives."""

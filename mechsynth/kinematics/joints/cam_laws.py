@@ -30,6 +30,14 @@ _WAVES = {
 
 def lift(cam: Cam, inputs: Reals) -> Reals:
     """The follower's displacement in its own unit, mm or degrees."""
+    if not cam.phase:
+        return _from_the_start(cam, inputs)
+    result = _from_the_start(cam, np.append(inputs, 0.0) + math.radians(cam.phase))
+    result[0] -= result[0, -1]
+    return result[:, :-1]
+
+
+def _from_the_start(cam: Cam, inputs: Reals) -> Reals:
     result, turned = np.zeros((3, len(inputs))), inputs % math.tau
     start = level = 0.0
     for law, angle, rise in cam.segments:

@@ -107,7 +107,7 @@ def _cut(piece: Piece, at: complex, reach: float, up: complex) -> list[Any]:
         across = ((at - piece.at) / piece.heading).imag
         turned = [
             shapely.transform(slab.profile.polygon, lambda p: p[:, ::-1] + (piece.z, -across))
-            for slab in piece.part.slabs
+            for slab in piece.own_slabs
         ]
         kept = shapely.intersection(turned, shapely.box(piece.low, -reach, piece.high, reach))
         return [region for region in shapely.get_parts(kept) if region.area > 0]

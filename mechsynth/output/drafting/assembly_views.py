@@ -57,7 +57,7 @@ def side(pieces: Sequence[Piece]) -> Projection:
     for piece in pieces:
         facing = piece.attitude == "lying" and abs(piece.heading.real) < PARALLEL
         facing |= on_edge(piece) and abs(piece.heading.imag) > GLANCING
-        for (profile, low, high), own in zip(piece.slabs, piece.part.slabs, strict=True):
+        for (profile, low, high), own in zip(piece.slabs, piece.own_slabs, strict=True):
             left, _, right, _ = profile.polygon.bounds
             rim = from_xy(shapely.get_coordinates(profile.polygon.exterior))
             rims.append(rim)
@@ -165,7 +165,7 @@ def exploded(raised: dict[Piece, float]) -> Projection:
         if on_edge(piece) and abs((piece.heading * TURN).imag) > GLANCING:
             up = raised[piece]
             return _lying(
-                piece, piece.part.slabs[0], lambda at, z: pictorial(at, z + up), -1j / TURN
+                piece, piece.own_slabs[0], lambda at, z: pictorial(at, z + up), -1j / TURN
             )
         return _upright(piece, slab)
 

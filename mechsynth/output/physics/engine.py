@@ -146,7 +146,7 @@ class Engine:
             friction=[block.friction, 0, 0],
             solref=(0.004, 1),
             solimp=(*STIFF["solimp"], 0.5, 2),
-            priority=1,
+            priority=2,
             contype=0,
             conaffinity=1,
         )

@@ -34,6 +34,7 @@ def placement(piece: Piece) -> Reals:
     cosine, sine = piece.heading.real, piece.heading.imag
     matrix = np.eye(4)
     matrix[:3, :3] = [[cosine, -sine, 0], [sine, cosine, 0], [0, 0, 1]] @ _ATTITUDES[piece.attitude]
+    matrix[:3, :2] *= -1 if piece.rolled else 1
     matrix[:3, 3] = piece.at.real, piece.at.imag, piece.z
     return matrix
 

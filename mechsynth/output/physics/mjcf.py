@@ -78,7 +78,7 @@ class _Writer:
         self._add_drives()
         self._add_loads()
         add_meshes(root, self.bodies, self.mechanism, pieces)
-        add_contacts(self.bodies, pieces)
+        add_contacts(self.bodies, pieces, self.loads.friction)
 
     def _add_body(self, parent: Element, link: str) -> None:
         body = self.bodies[link] = add(parent, "body", name=link)

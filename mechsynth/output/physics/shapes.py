@@ -23,6 +23,7 @@ from .inertia import placement
 UNDRAWN = ("washer", "spacer", "sleeve", "clip", "cap", "locknut")  # only their mass counts
 WIRE = 0.4  # mm: the radius of the capsules, to which a sharp corner is therefore rounded
 CHORD = 0.002  # mm: coarser facets would show in a cam's torque
+FLOOR = 0.5  # the friction of a part on a floor; MuJoCo's own 1 is that of rubber
 GROUPS = 30  # bits of `contype` beside the first, which is the floor's
 
 
@@ -48,18 +49,23 @@ def add_meshes(
             pos=metres(piece.at, piece.z),
             xyaxes=placement(piece)[:3, :2].T,
             rgba=(*colour_of(piece, moving), 1),
+            friction=FLOOR,
+            priority=1,
             contype=1,
             conaffinity=0,
         )
 
 
-def add_contacts(bodies: Mapping[str, Element], pieces: Sequence[Piece]) -> None:
+def add_contacts(bodies: Mapping[str, Element], pieces: Sequence[Piece], friction: float) -> None:
     """Each group of plates that touch has a bit of its own."""
     plates = [piece for piece in pieces if piece.role == "plate" and piece.part.outline]
     tags = sorted({tag for piece in plates for tag in piece.joints if tag.startswith(CONTACT)})
     for k, tag in enumerate(tags):
         group = [piece for piece in plates if tag in piece.joints]
         z, bit = (group[0].low + group[0].high) / 2, 2 << k % GROUPS
+        # What is round is a roller or a stop. The rest slide on each other.
+        rolls = any(piece.slabs[0].profile.outer.circle for piece in group)
+        rubbing = {"condim": 1} if rolls else {"condim": 3, "friction": (friction, 0, 0)}
         for link in dict.fromkeys(piece.link for piece in group):
             own = [piece for piece in group if piece.link == link]
             # MuJoCo scales a contact by how freely the body's centre moves, and a wheel's does not.
@@ -67,7 +73,7 @@ def add_contacts(bodies: Mapping[str, Element], pieces: Sequence[Piece]) -> None
             body = add(bodies[link], "body")
             add(body, "inertial", pos=metres(rim, z), mass=1e-9, diaginertia=[1e-14] * 3)
             for geom in (geom for piece in own for geom in _outline(piece, z)):
-                add(body, "geom", **geom, contype=bit, conaffinity=bit, condim=1, group=3, **STIFF)
+                add(body, "geom", **geom, contype=bit, conaffinity=bit, group=3, **rubbing, **STIFF)
 
 
 def _outline(piece: Piece, z: float) -> Iterator[dict[str, object]]:

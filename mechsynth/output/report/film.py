@@ -13,7 +13,16 @@ from ...analysis.loads.flexures import hinges
 from ...analysis.performance import loaded_output
 from ...builder import Machine, Piece, Slab, pieces_of
 from ...kinematics import Motion, driver_of, links_of, simulate, travel
-from ...model import DesignError, InputError, Mechanism, ground_pivot, points_of, spots, validate
+from ...model import (
+    DesignError,
+    InputError,
+    Mechanism,
+    grew_from,
+    ground_pivot,
+    points_of,
+    spots,
+    validate,
+)
 from ...model.geometry import Points, Reals, to_xy, unit
 from ...tasks.function import own_task
 from ...tasks.places import MotionTask, PathTask, Task
@@ -46,7 +55,7 @@ class Film:
         if not isinstance(found, Synthesis):
             raise InputError(f"found is {validate.shown(found)}; give the result of a synthesis.")
         for candidate in found.candidates:
-            if candidate.mechanism.points == mechanism.points:
+            if grew_from(mechanism, candidate.mechanism):
                 return cls(mechanism, machine, found, candidate)
         raise InputError(f"{mechanism.name} is not a candidate of found; leave found out.")
 

@@ -50,6 +50,8 @@ def glb(film: Film) -> bytes:
 def _place(piece: Piece, anchor: complex) -> dict[str, list[float]]:
     at, half = (piece.at - anchor) / METRE, cmath.exp(0.5j * cmath.phase(piece.heading))
     (x, y, z, w), c, s = _ATTITUDES[piece.attitude], half.real, half.imag
+    if piece.rolled:
+        x, y, z, w = y, -x, w, -z
     return {
         "translation": [at.real, at.imag, piece.z / METRE],
         "rotation": [c * x - s * y, c * y + s * x, c * z + s * w, c * w - s * z],
