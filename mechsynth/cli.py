@@ -25,16 +25,17 @@ from .jobs.report import report
 from .jobs.run import make, solve
 from .jobs.templates import list_templates, new
 from .jobs.units import quoting_millimetres
-from .model import Finding, InputError, MechsynthError
+from .model import DesignError, Finding, InputError, MechsynthError
 from .model.fourbar import as_four_bar
 from .output import chain_atlas
 from .output.exporting import OUTPUTS, outputs, write_folder
 from .output.order import Order
+from .output.physics.trying import try_out
 from .tasks.result import Candidate
 from .topology import chains
 
 # The checks that are printed even if they pass.
-ALWAYS_SAID = ("clearance", "effort", "mount", "return-force", "stops")
+ALWAYS_SAID = ("clearance", "effort", "footing", "mount", "return-force", "stops")
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -123,6 +124,8 @@ def _parser() -> argparse.ArgumentParser:
     sub.add_argument("-o", "--output", default="out", metavar="OUT", help="the folder to write")
     sub.add_argument("--force", action="store_true", help="write it even if a check fails")
     sub.add_argument("--only", metavar="A,B", help=f"refresh only these: {', '.join(OUTPUTS)}")
+    sub = command("try", _try, "build, and run the machine in the MuJoCo physics engine")
+    sub.add_argument("job", metavar="JOB", help="a job file, or a mechanism file")
     sub = command("solve", _solve, "synthesize only, and print the ranked candidates")
     sub.add_argument("job", metavar="JOB", help="a job file")
     sub = command("analyze", _analyze, "report on a mechanism: how it moves, and how well")
@@ -146,7 +149,7 @@ def _make(arguments: argparse.Namespace) -> None:
         only = outputs([name.strip() for name in arguments.only.split(",")])
     with quoting_millimetres(job.units):
         machine, candidate, found = make(job)
-    order = Order(machine, found, **options)
+    order = Order(machine, found, route=job.route, **options)
     stale = write_folder(
         order, arguments.output, only, arguments.force, job.sources, arguments.own_process
     )
@@ -160,6 +163,23 @@ def _make(arguments: argparse.Namespace) -> None:
     checks = [f for f in machine.findings if f.severity != "pass" or f.code in ALWAYS_SAID]
     _print_findings(dict.fromkeys([*figures, *checks, *stale]))
     print(f"Written to {Path(arguments.output)}")
+
+
+def _try(arguments: argparse.Namespace) -> None:
+    job = read_job(arguments.job)
+    with quoting_millimetres(job.units):
+        machine = make(job).machine
+    tried = try_out(machine, route=job.route, block=job.block)
+    # A machine that is too weak for its loads still runs in the engine, whose parts are rigid.
+    findings = [*(f for f in machine.findings if f.severity == "fail"), *tried.findings]
+    failures = [finding for finding in findings if finding.severity == "fail"]
+    if arguments.json:
+        print(json.dumps({"ok": not failures, "findings": [asdict(f) for f in findings]}))
+    else:
+        print(f"{job.name}, in MuJoCo:")
+        _print_findings(findings)
+    if failures:
+        raise DesignError(f"It does not do its job. {failures[0].message} {failures[0].remedy}")
 
 
 def _solve(arguments: argparse.Namespace) -> None:

@@ -101,7 +101,8 @@ def build(
     support: "cantilevered", or "straddled" for a plate on both sides wherever there is room.
     slider: how blocks are guided: "slot", "rod", "two-rods" or "rail".
     drive: for a driver that turns, "hand-crank" (the default), "d-shaft", "nema17", "servo",
-        "sg90", "n20" or "tt"; for one that slides, "lug"; for a cylinder, "actuator"; or "none".
+        "sg90", "n20", "tt" or "25ga"; for one that slides, "lug"; for a cylinder, "actuator"; or
+        "none".
         With two drivers it holds for both, unless a table gives one for each link's name.
     eccentric: whether the crank pin is a disc round the shaft. By default it is where it must be.
     frame: "one-plate", "two-plate", or "auto" for one plate if that is enough. Or the frame's own

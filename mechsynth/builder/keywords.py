@@ -86,7 +86,7 @@ def build_choices(mechanism: Mechanism) -> dict[str, tuple[str, ...]]:
 
     >>> from mechsynth import four_bar
     >>> build_choices(four_bar(100, 40, 110, 80))["drive"]
-    ('hand-crank', 'd-shaft', 'nema17', 'servo', 'sg90', 'n20', 'tt', 'none')
+    ('hand-crank', 'd-shaft', 'nema17', 'servo', 'sg90', 'n20', 'tt', '25ga', 'none')
     """
     travel(mechanism)  # refuses what is no mechanism, or cannot move
     return {

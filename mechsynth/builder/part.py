@@ -145,13 +145,25 @@ class Piece:
             placed.append(Slab(profile.moved(self.at, self.heading), self.z + low, self.z + high))
         return tuple(placed)
 
-    @property
+    @cached_property
     def low(self) -> float:
-        return min(slab.low for slab in self.slabs)
+        return self._heights[0]
+
+    @cached_property
+    def high(self) -> float:
+        return self._heights[1]
 
     @property
-    def high(self) -> float:
-        return max(slab.high for slab in self.slabs)
+    def _heights(self) -> tuple[float, float]:
+        """Placing the profiles is slow, and only a lying piece needs that for its heights."""
+        if self.attitude == "lying":
+            return min(s.low for s in self.slabs), max(s.high for s in self.slabs)
+        low, high = min(slab.low for slab in self.part.slabs), self.part.height
+        return (
+            (self.z + low, self.z + high)
+            if self.attitude == "upright"
+            else (self.z - high, self.z - low)
+        )
 
     @property
     def label(self) -> str:

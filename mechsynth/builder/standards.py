@@ -346,6 +346,7 @@ class FlangeCoupling(NamedTuple):
 
 # The rigid flange couplings that are sold for small motors, keyed by bore. No standard covers them.
 FLANGE_COUPLINGS: dict[float, FlangeCoupling] = {
+    4: FlangeCoupling(22, 2, 10, 12, 16, 3),
     5: FlangeCoupling(22, 2, 10, 12, 16, 3),
     6: FlangeCoupling(22, 2, 10, 12, 16, 3),
 }
@@ -543,6 +544,28 @@ TT = GearMotor(
     gearbox_depth=19,
     torque=20,
     peg=(11, 4, 2),  # the hook of the motor's strap stands nearly as high, at x = 33
+)
+
+
+# The 25 mm class, after Pololu's 25D. It stalls at about 1400 N mm.
+GA25 = GearMotor(
+    name="25GA",
+    words="25GA-370 (25D) metal gear motor, about 170:1 and 35 rpm, 4 mm D-shaft",
+    shaft=4,
+    shaft_flat=3.5,
+    flats=1,
+    shaft_length=10,
+    boss_diameter=7,
+    boss_height=2.5,
+    length=25,
+    width=25,
+    depth=56,
+    shaft_offset=0,
+    holes=((-8.5, 0), (8.5, 0)),
+    screw=3,
+    gearbox_depth=25,
+    torque=350,
+    screw_depth=5,
 )
 
 

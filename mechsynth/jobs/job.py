@@ -12,16 +12,19 @@ from ..analysis.loads.given import Loads
 from ..builder import PROCESSES, Process, build
 from ..model import MILLIMETRES, InputError, Mechanism, in_millimetres, validate
 from ..model.files import read_text
+from ..output.physics.work import Block, Route
 from ..synthesis import Limits
 from .kinds import KINDS, read_task, slides, task_keys
 from .loads import read_loads
+from .numbers import worked_out
 from .sources import beside, take_sources
 from .text import read_toml
 from .units import quoting_millimetres
+from .work import read_block, read_route
 
 FORMAT = "mechsynth-job/1"
 HEAD = ("format", "name", "units")
-TABLES = ("task", "limits", "build", "loads", "export")
+TABLES = ("task", "limits", "build", "loads", "export", "route", "block")
 EXPORT = ("only", "paper", "sheet_units", "drawing_units", "title_block")
 
 
@@ -40,6 +43,8 @@ class Job:
     loads: Loads | None
     export: Mapping[str, Any]
     sources: tuple[Path, ...]  # the job's file, and those that its task names
+    route: Route | None = None
+    block: Block | None = None
 
 
 def read_job(path: str | os.PathLike[str]) -> Job:
@@ -52,9 +57,9 @@ def read_job(path: str | os.PathLike[str]) -> Job:
             f' points = "{path.name}".'
         )
     if not _is_mechanism(path):
-        data = read_toml(path)
+        data = worked_out(read_toml(path))
     _check_places(data)
-    validate.keys("The job", data, (*HEAD, *TABLES), ["task"])
+    validate.keys("The job", data, (*HEAD, "numbers", *TABLES), ["task"])
     if data.get("format", FORMAT) != FORMAT:
         raise InputError(
             f"The job's format is {validate.shown(data['format'])}, but this release reads"
@@ -99,7 +104,9 @@ def _job(data: dict[str, Any], path: Path, units: str) -> Job:
     if "title_block" in export:
         export["title_block"] = beside(path.parent, "title_block", export["title_block"])
     sources = (path, *(source.path for source in take_sources(table, path.parent)[1].values()))
-    return Job(name, kind, task, mechanism, bounds, *_making(making), units, loads, export, sources)
+    route, drawing = read_route(data.get("route"), path.parent, units)
+    work = sources + drawing, route, read_block(data.get("block"), scale)
+    return Job(name, kind, task, mechanism, bounds, *_making(making), units, loads, export, *work)
 
 
 def _check_places(data: dict[str, Any]) -> None:
@@ -113,7 +120,7 @@ def _check_places(data: dict[str, Any]) -> None:
         "under [loads]": tuple(_parameters(Loads)),
         "under [export]": EXPORT,
     }
-    tables = [data, *(data.get(name) for name in TABLES)]
+    tables = [data, *(data.get(name) for name in TABLES[:5])]
     for (here, own), table in zip(homes.items(), tables, strict=True):
         for key in table if isinstance(table, dict) else ():
             home = next((place for place, keys in homes.items() if key in keys), None)

@@ -25,7 +25,7 @@ def list_templates() -> dict[str, str]:
 def new(name: str, folder: str | os.PathLike[str] = ".") -> tuple[Path, Path]:
     """Copy a template into a folder, and return the paths of its job and of its editor script.
 
-    If either file is there already, nothing is written.
+    Any drawing that it reads comes with it. If a file is there already, nothing is written.
 
     name: one of `list_templates()`.
     folder: where to put the two files. It is made if need be.
@@ -46,7 +46,7 @@ def new(name: str, folder: str | os.PathLike[str] = ".") -> tuple[Path, Path]:
     written: list[Path] = []
     try:
         Path(folder).mkdir(parents=True, exist_ok=True)
-        for path in (job, script):
+        for path in (job, script, *(Path(folder, own.name) for own in _FOLDER.glob(f"{name}.svg"))):
             with path.open("xb") as file:
                 written.append(path)
                 file.write((_FOLDER / path.name).read_bytes())

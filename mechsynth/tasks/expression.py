@@ -26,6 +26,7 @@ _OPERATORS: dict[type, Any] = {
     ast.UAdd: np.positive,
 }
 _SAME_NAME = "sin cos tan sinh cosh tanh exp log log2 log10 sqrt cbrt abs radians degrees hypot"
+_SAME_NAME += " floor ceil"
 _FUNCTIONS: dict[str, Any] = {name: getattr(np, name) for name in _SAME_NAME.split()} | {
     "asin": np.arcsin,
     "acos": np.arccos,
@@ -78,6 +79,9 @@ def _formula(node: ast.expr, variables: tuple[str, ...], depth: int) -> Formula:
             operation, operands = _OPERATORS[type(prefix)], [operand]
         case ast.Call(ast.Name(name), operands, []):
             operation = _FUNCTIONS[validate.choice("A function in expression", name, _FUNCTIONS)]
+            if name in ("min", "max") and len(operands) > 2:
+                rest = ast.Call(ast.Name(name), operands[1:], [])
+                operands = [operands[0], rest]
             if len(operands) != operation.nin:
                 raise InputError(
                     f"{name} has {len(operands)} argument(s) in expression; give {operation.nin}."

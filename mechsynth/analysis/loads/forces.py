@@ -16,6 +16,7 @@ from .friction import Rubbing, rubbing
 from .given import GRAVITY, Loads, Spring, as_loads, locate, sampled
 from .statics import Action, leading_effort, leverages, reactions_to
 
+MANY_LINKS = 24  # with more, the forces take so long that they are found at fewer drives
 SECOND_DRIVES = 13  # places of a second driver at which the forces are found
 
 
@@ -193,6 +194,9 @@ def forces(
 
 def forces_throughout(mechanism: Mechanism, loads: Loads) -> Forces:
     """The forces over the working travel, and over the whole of a second driver's as well."""
+    if len(mechanism.links) > MANY_LINKS and not mechanism.second_travel:
+        drive = regular_motion(mechanism, None).drive
+        return forces(mechanism, loads, np.append(drive[: -1 : 1 + len(drive) // 120], drive[-1]))
     if not mechanism.second_travel:
         return forces(mechanism, loads)
     drive = regular_motion(mechanism, None).drive

@@ -9,6 +9,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import ClassVar
 
+from ...model import BuildError
 from ..geometry.boolean import combine, relieve, single
 from ..geometry.profile import Contour, Profile, circle, d_shape, hull, rectangle, ring
 from ..hardware import fasteners as hw
@@ -16,16 +17,18 @@ from ..hardware.kits import Kit, MetricKit
 from ..hardware.materials import grip_fit
 from ..layout import Column, Heights, Layout, place
 from ..part import Part, Piece, flat_part
-from ..pins import Bolt, Row, Span, Style, post_of
+from ..pins import Bolt, Row, Span, Stud, Style, post_of
 from ..process import inside_radius
 from ..shafts import Hub, Shaft, shaft_of
-from ..standards import N20, TT, GearMotor
+from ..standards import GA25, N20, SCREWS, TT, GearMotor
 from .base import Rating, ShaftDrive, away, keep_room, rotor
 
 STEADY = 0.25  # of the torque at stall: that which the tables give
 AIR = 0.5  # mm between the motor's case and what turns before it
 SURPLUS = 5.0  # mm by which a stock screw may stand out of its nut
 GRIP = 12.0  # mm of a turned or printed shaft inside its coupler
+LEAST_ENGAGED = 4.0  # mm of a motor's shaft in its coupling
+HEAD_PACKING = 0.6  # mm under the head of a motor's screw, which takes up its stock length
 TERMINALS = 5.5  # mm: the slot in the plate behind an N20, through which its wires come
 
 
@@ -93,20 +96,11 @@ class GearMotorDrive(ShaftDrive):
 
         def motor(z: Heights, pieces: Sequence[Piece]) -> Iterator[Piece]:
             own = [p for p in pieces if p.link == column.link and column.joint in p.joints]
-            if sockets := [piece for piece in own if piece.role == "socket"]:
-                tip = max(piece.high for piece in sockets)
-                tip = min(tip, min(p.low for p in own) - AIR + size.shaft_length)
-            else:
-                tip = min(piece.low for piece in own) - AIR
-                low = tip - size.shaft_length + AIR
+            tip, coupler = self._tip(own), self._coupler(shaft)
+            if coupler:
+                low = min(piece.low for piece in own) - self.engaged
                 yield Piece(
-                    self._coupler(shaft),
-                    column.link,
-                    at,
-                    low,
-                    column.heading,
-                    joints=tags,
-                    role="socket",
+                    coupler, column.link, at, low, column.heading, joints=tags, role="socket"
                 )
             end = rotor(f"{size.name} shaft", (Profile(section(size)), size.shaft_length))
             yield Piece(
@@ -117,7 +111,7 @@ class GearMotorDrive(ShaftDrive):
                 self._case(), ground, at, face - size.depth, heading, joints=tags, role="motor"
             )
             held = self._held(case, places, post)
-            yield from (case, *(piece for piece in held if piece is not case))
+            yield from (case, *(piece for piece in held if piece is not case), *self._screws(case))
             spans = [Span(-foot.thickness, 0, True)]
             spans += [Span(-p.low - min(p.part.height, size.depth), -p.low, True) for p in held]
             if not head_up:
@@ -126,6 +120,21 @@ class GearMotorDrive(ShaftDrive):
                 yield from place(post.rows(spans), ground, at + local * heading, head_up, joint)
 
         layout.extras.append(motor)
+
+    @property
+    def engaged(self) -> float:
+        """The length of the motor's shaft that lies in a coupler."""
+        return self.size.shaft_length
+
+    def _tip(self, shaft: Sequence[Piece]) -> float:
+        """The z of the end of the motor's shaft, from the pieces of the one that it turns."""
+        end = min(piece.low for piece in shaft) - AIR
+        sockets = [piece.high for piece in shaft if piece.role in ("socket", "coupling")]
+        return min(max(sockets), end + self.engaged) if sockets else end
+
+    def _screws(self, case: Piece) -> Iterator[Piece]:
+        """Any that hold the motor to its own plate."""
+        return iter(())
 
     def _post(self) -> Style:
         return Bolt(self.kit, self.size.screw)
@@ -147,14 +156,16 @@ class GearMotorDrive(ShaftDrive):
         layers = (box, size.depth), (ring(size.boss_diameter), size.boss_height)
         return hw.bought("gear motor", size.name, "nylon", *layers, words=size.words)
 
-    def _coupler(self, shaft: Shaft) -> Part:
+    def _coupler(self, shaft: Shaft) -> Part | None:
         """From the motor's shaft to a printed one; or, with set screws, to a turned one."""
+        if isinstance(shaft, Hub):
+            return None
         size, process, outside = self.size, self.kit.process, shaft.pin + 8
         small, large = socket(size, self.kit), shaft.key_holes()[0]
         if self.kit.lathe:
             small, large = circle(size.shaft + hw.SLIP), circle(shaft.pin + hw.SLIP)
         layers = (
-            (ring(outside).pierced([small]), size.shaft_length),
+            (ring(outside).pierced([small]), self.engaged),
             (ring(outside).pierced([large]), GRIP),
         )
         part = Part(f"coupler for the {size.name}", hw.piled(*layers), "printed", process.material)
@@ -168,22 +179,83 @@ class TTDrive(GearMotorDrive):
     size = TT
 
 
-class N20Drive(GearMotorDrive):
-    """Its own screws would lie under the hub, so one plate takes its gearbox and one backs it."""
-
-    size = N20
+class CradledDrive(GearMotorDrive):
+    """A motor with no holes right through it. It is held in plates, which stand on the posts."""
 
     def _post(self) -> Style:
         return post_of(self.kit, 3)
 
     def _places(self, least: float) -> list[complex]:
-        return [sense * 1j * math.ceil(max(least, 12 + self._post().radius)) for sense in (1, -1)]
+        least = max(least, max(12, self.size.width / 2 + 1) + self._post().radius)
+        return [sense * 1j * math.ceil(least) for sense in (1, -1)]
+
+    def _plate(self, places: Sequence[complex], post: Style) -> Profile:
+        body = hull([(0j, self.size.length / 2 + 6), *((at, post.radius + 1.5) for at in places)])
+        return Profile(body, tuple(circle(post.hole(True), at) for at in places))
+
+
+class GA25Drive(CradledDrive):
+    """It is screwed to one plate. Its torque would crush a socket, so a hub gets a coupling."""
+
+    size = GA25
+
+    @property
+    def engaged(self) -> float:
+        """What is left of the shaft beyond the plate and the heads of its screws."""
+        plate = self.kit.process.thickness + SCREWS[self.size.screw].head_height + HEAD_PACKING
+        left = self.size.shaft_length + self.size.boss_height - plate
+        if isinstance(self.kit, MetricKit):  # a coupling's boss passes between the heads
+            left = self.size.shaft_length + self.size.boss_height - self.kit.process.thickness
+        if left < LEAST_ENGAGED:
+            raise BuildError(
+                "The shaft of a 25GA motor is too short for sheet this thick. Use sheet of up to"
+                f" {self.kit.process.thickness + left - LEAST_ENGAGED:.1f} mm, or another drive.",
+                (self.link,),
+            )
+        return left
+
+    def shaft(self, running: bool = False) -> Shaft:
+        if isinstance(self.kit, MetricKit):
+            return Hub(self.kit, "bare", running, self.size.shaft)
+        return super().shaft(running)
+
+    def _case(self) -> Part:
+        size = self.size
+        taps = [circle(size.screw + hw.SLIP, complex(*xy)) for xy in size.holes]
+        layers = (
+            (ring(size.width), size.depth - size.screw_depth),
+            (ring(size.width).pierced(taps), size.screw_depth),
+            (ring(size.boss_diameter), size.boss_height),
+        )
+        return hw.bought("gear motor", size.name, "aluminium", *layers, words=size.words)
+
+    def _held(self, case: Piece, places: Sequence[complex], post: Style) -> list[Piece]:
+        size, process = self.size, self.kit.process
+        holes = [circle(self._stud().hole(True), complex(*xy)) for xy in size.holes]
+        plate = self._plate(places, post).pierced([circle(size.boss_diameter + 0.3), *holes])
+        part = flat_part("25GA plate", plate, process.thickness, process)
+        return [replace(case, part=part, z=case.z + size.depth, role="plate")]
+
+    def _stud(self) -> Stud:
+        return Stud(self.kit, self.size.screw, self.size.screw_depth)
+
+    def _screws(self, case: Piece) -> Iterator[Piece]:
+        face, (joint,) = case.z + self.size.depth, case.joints
+        spans = [Span(-face - self.kit.process.thickness, -face, True), Span(-face, 0, True)]
+        for xy in self.size.holes:
+            at = case.at + complex(*xy) * case.heading
+            yield from place(self._stud().rows(spans), case.link, at, True, joint)
+
+
+class N20Drive(CradledDrive):
+    """Its own screws would lie under the hub, so one plate takes its gearbox and one backs it."""
+
+    size = N20
 
     def _held(self, case: Piece, places: Sequence[complex], post: Style) -> list[Piece]:
         size, process = self.size, self.kit.process
         corner, thick = inside_radius(process), process.thickness
-        body = hull([(0j, size.length / 2 + 6), *((at, post.radius + 1.5) for at in places)])
-        plate = Profile(body, tuple(circle(post.hole(True), at) for at in places))
+        plate = self._plate(places, post)
         window = relieve(rectangle(size.length + process.fit, size.width + process.fit), corner)
         slot = rectangle(size.length + 1, TERMINALS, max(1.0, corner))
         parts = {

@@ -5,7 +5,7 @@ from ...model import Mechanism
 from ..options import Options
 from .actuator import ActuatorDrive
 from .base import Drive
-from .gear_motor import N20Drive, TTDrive
+from .gear_motor import GA25Drive, N20Drive, TTDrive
 from .hand import Coupling, HandCrank, Knob, Lug
 from .servo import MicroServoDrive, ServoDrive
 from .stepper import StepperDrive
@@ -18,6 +18,7 @@ DRIVES: dict[str, type[Drive]] = {
     "sg90": MicroServoDrive,
     "n20": N20Drive,
     "tt": TTDrive,
+    "25ga": GA25Drive,
     "actuator": ActuatorDrive,
     "lug": Lug,
     "none": Drive,

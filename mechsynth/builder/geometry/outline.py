@@ -8,7 +8,7 @@ import numpy as np
 import shapely
 
 from ...model import BuildError
-from ...model.geometry import Points, from_xy, to_xy
+from ...model.geometry import Points, from_xy, to_xy, unit
 from .boolean import combine, fillet, single
 from .profile import Contour, Disc, Profile, circle, hull
 
@@ -73,6 +73,23 @@ def bent(bosses: Sequence[Disc], width: float, corner: float, obstacle: Any) -> 
             continue
         if smooth.polygon.is_valid and not smooth.polygon.intersects(obstacle):
             return Outline(smooth, bars)
+    return None
+
+
+def moved_onto(outline: Outline, bosses: Sequence[Disc], others: Sequence[Disc]) -> Outline | None:
+    """An outline round `bosses`, turned or turned over to lie round the `others`, if it can."""
+    if len(bosses) < 2 or [radius for _, radius in bosses] != [radius for _, radius in others]:
+        return None
+    old, new = (np.array([at for at, _ in own]) for own in (bosses, others))
+    bars = np.array(outline.bars)
+    for profile, start, lines in (
+        (outline.profile, old, bars),
+        (outline.profile.mirrored(), old.conj(), bars.conj()),
+    ):
+        turn = complex(unit(new[1] - new[0]) * np.conj(unit(start[1] - start[0])))
+        shift = complex(new[0] - turn * start[0])
+        if np.abs(turn * start + shift - new).max() < 1e-6:
+            return Outline(profile.moved(shift, turn), tuple(map(tuple, turn * lines + shift)))
     return None
 
 

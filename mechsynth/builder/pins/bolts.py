@@ -10,7 +10,7 @@ from ..hardware.kits import EXACT, SHIM, Kit
 from ..hardware.materials import grip_fit
 from ..options import JointOptions
 from ..part import Part
-from ..standards import BALL_BEARINGS, ROD_ENDS, SMALL_WASHERS, THIN_NUTS
+from ..standards import BALL_BEARINGS, JAM_NUTS, ROD_ENDS, SMALL_WASHERS
 from .style import Row, Span, Style, piled_from, rigidity
 
 STRESS_DIAMETER = 0.9382  # pitches less than the thread, by ISO 898-1
@@ -90,7 +90,7 @@ class Studding(Bolt):
 
     def rows(self, spans: Sequence[Span]) -> Iterator[Row]:
         # A plain nut spins along a rod, where a locknut would have to be turned all the way.
-        nut, washer = hw.nut(self.thread, THIN_NUTS.get(self.thread)), hw.washer(self.thread)
+        nut, washer = hw.nut(self.thread, JAM_NUTS.get(self.thread)), hw.washer(self.thread)
         for below, above in pairwise(spans):
             hint = f"for {above.low - below.high:.1f} mm between the plates"
             yield Row(washer, below.high, "washer")

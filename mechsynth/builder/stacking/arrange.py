@@ -30,7 +30,7 @@ from ..joints.wheelwork import engage
 from ..layout import Layout, Plate, Seat, Stand
 from ..pins import Style, plain_style, style_of
 from ..shafts import shaft_of
-from .variants import Variant, beyond, can_double, crank_pin
+from .variants import FEW_LINKS, Variant, beyond, can_double, crank_pin
 
 
 class Arranger:
@@ -72,6 +72,10 @@ class Arranger:
         layout.styles = {p: style_of(layout.kit, joint) for p, joint in self.joints.items()}
         self._add_plates()
         self._add_web()
+        if len(self.mechanism.links) > FEW_LINKS or layout.bays > 1:
+            # A crank is put together from the back. Finding that out again takes a second stack.
+            throws = (point for point, style in layout.styles.items() if style.carries_torque)
+            layout.heads = dict.fromkeys(throws, True) | dict(layout.heads)
         self._mark_pins()
         for parts, _ in self.parts:
             parts.add(layout)

@@ -1,6 +1,6 @@
 """Trying the ways to build a mechanism, simplest first, until one can be stacked."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from copy import copy
 from dataclasses import replace
@@ -25,12 +25,13 @@ from .arrange import Arranger
 from .bays import BayArranger
 from .schedule import SEARCH_STEPS
 from .stack import Stack
-from .variants import Variant, can_double, crank_pin, variants_of
+from .variants import FEW_LINKS, Variant, can_double, crank_pin, variants_of
 
 NARROW = 0.5  # mm more than the thinnest wall, beside the holes of a narrowed link
-MOST_NARROWED = 12  # links; with more, a second search is too long to wait for
 CARRIER_REACH = 100.0  # mm beyond its link: enough for any carrier of the usual size
 USUAL_STACKS = 12  # that a long build tries, for the bar that shows its progress
+MOST_GLANCES, GLANCE_STEPS = 8, 600
+MOST_LOOKS, LOOK_STEPS = 3, 1000
 QUICK_VARIANTS = 3  # a remedy that needs more is not worth the wait
 
 
@@ -66,12 +67,7 @@ class Planner:
             }
             free = [k for k in named if k != ground and options.links[k].width is None]
             width = options.pin + options.process.fit + 2 * (options.process.min_wall + NARROW)
-            if (
-                free
-                and not quick
-                and len(options.links) <= MOST_NARROWED
-                and width < 3 * options.pin
-            ):
+            if free and not quick and len(options.links) <= FEW_LINKS and width < 3 * options.pin:
                 other, links = copy(self), {k: replace(options.links[k], width=width) for k in free}
                 other.options = replace(options, links={**options.links, **links})
                 with suppress(BuildError):
@@ -80,30 +76,47 @@ class Planner:
 
     def _first(self, quick: bool) -> Stack:
         refusal: Stack | BuildError | None = None
-        shafts = drive_of(self.options).long_shafts
         tried = set()
-        variants = list(
-            islice(variants_of(self.mechanism, self.options), QUICK_VARIANTS if quick else None)
-        )
-        for wary in (False,) if quick else (False, True):
-            for plain, long_shaft in product(variants, shafts):
-                variant = replace(plain, wary=wary, long_shaft=long_shaft)
-                try:
-                    layout = self._layout(variant)
-                    # Being wary is worth a second search only if it has moved a screw.
-                    places = repr(plain), long_shaft, *(column.at for column in layout.columns)
-                    if places in tried:
-                        continue
-                    tried.add(places)
-                    stack = self._stack(layout, SEARCH_STEPS, bend=not quick)
-                except BuildError as error:
-                    refusal = refusal or error
+        for variant, steps, bend in self._attempts(quick):
+            try:
+                layout = self._layout(variant)
+                # Being wary is worth a second search only if it has moved a screw.
+                way = repr(replace(variant, wary=False)), steps, bend
+                if (places := (*way, *(column.at for column in layout.columns))) in tried:
                     continue
-                if stack.heights is not None:
-                    return self._straddled(stack, variant)
-                refusal = refusal or stack
+                tried.add(places)
+                stack = self._stack(layout, steps, bend)
+            except BuildError as error:
+                refusal = refusal or error
+                continue
+            if stack.heights is not None:
+                return self._straddled(stack, variant)
+            refusal = refusal or stack
         assert refusal
         raise refusal.refusal() if isinstance(refusal, Stack) else refusal
+
+    def _attempts(self, quick: bool) -> Iterator[tuple[Variant, int, bool]]:
+        """Each variant, with the steps that its search may take, and whether links may be bent.
+
+        A small mechanism is searched in every way. A large one gets a glance at each variant, and
+        a longer look at only the first few, so that a hopeless one cannot take all the time.
+        """
+        every = variants_of(self.mechanism, self.options)
+        plain = list(islice(every, QUICK_VARIANTS if quick else None))
+        variants = [
+            replace(variant, long_shaft=long)
+            for variant, long in product(plain, drive_of(self.options).long_shafts)
+        ]
+        if len(self.mechanism.links) <= FEW_LINKS:
+            for wary, variant in product((False,) if quick else (False, True), variants):
+                yield replace(variant, wary=wary), SEARCH_STEPS, not quick
+            return
+        # Pins run from end to end of a bay, so its links must often be bent; but they are few.
+        for variant in variants[:MOST_GLANCES]:
+            small = bool(variant.bays) and max(map(len, variant.bays)) <= FEW_LINKS
+            yield variant, GLANCE_STEPS, small or bool(self.options.bays)
+        for variant in variants[:MOST_LOOKS] if not quick else ():
+            yield variant, LOOK_STEPS, True
 
     def again(self, stack: Stack, options: Options, heads: Mapping[str, bool]) -> Stack:
         """The variant of that stack, with other options for its joints or some screws turned."""
@@ -196,6 +209,8 @@ class Planner:
         for accessory, choice in variant.accessories:
             (accessory.grow if accessory.needs_outlines else accessory.equip)(layout, choice)
         arranger.add_points()
+        for plate in (plate for plate in layout.plates if tuple(plate.bosses) in variant.bends):
+            plate.outline, plate.bent = variant.bends[tuple(plate.bosses)], True
         for link, shape in self.attached.items():
             from ..solids.attach import add_attachment
 
@@ -258,5 +273,10 @@ class Planner:
             message = f"Straddled, in double shear: {', '.join(done) or 'none'}."
             message += f" No room at {', '.join(left)}, which stay cantilevered." if left else ""
             stack.layout.notes.append(Finding("straddled", "note", message, value=len(done)))
+        if len(mechanism.links) > FEW_LINKS:  # too many to bend anew for every change
+            bends = {
+                tuple(p.bosses): stack.layout.outline(p) for p in stack.layout.plates if p.bent
+            }
+            variant = replace(variant, bends=bends)
         self.variants[stack] = variant
         return stack

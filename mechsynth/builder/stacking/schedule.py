@@ -178,18 +178,29 @@ def _cheapest(cost: Reals, rules: Reals, constraints: Constraints) -> Reals | No
     free[BASE] = 0
     solver.addVars(len(cost), -free, free)
     solver.changeColsCost(len(cost), np.arange(len(cost)), cost)
-    for low, high, need in rules[rules[:, 0] != rules[:, 1]]:
-        solver.addRow(need, np.inf, 2, np.array([low, high], int), np.array([-1.0, 1.0]))
+    rules = np.unique(rules[rules[:, 0] != rules[:, 1]], axis=0)
+    rows, ends = len(rules), rules[:, :2].astype(int).ravel()
+    starts, signs = 2 * np.arange(rows), np.tile([-1.0, 1.0], rows)
+    solver.addRows(rows, rules[:, 2], np.full(rows, np.inf), 2 * rows, starts, ends, signs)
+    bays: dict[int, list[int]] = {}
     for count, (low, high, rise) in enumerate(constraints.layers, len(cost)):
-        solver.addIntegral(-np.inf, np.inf)
+        solver.addVar(-np.inf, np.inf)
         weights = np.array([-1.0, 1.0, -constraints.pitch])
         solver.addRow(rise, rise, 3, np.array([low, high, count]), weights)
+        bays.setdefault(BASE if low == TOP else low, []).append(count)
     solver.setOptionValue("mip_rel_gap", 0.0)
     solver.setOptionValue("mip_abs_gap", 1.0)
-    solver.run()
-    if solver.getModelStatus() != highspy.HighsModelStatus.kOptimal:
-        return None
-    return np.asarray(np.round(solver.getSolution().col_value[: len(cost)], 6) + 0.0)
+    # Bays hardly bear on each other, and one at a time is very much quicker than all at once.
+    for counts in bays.values() or [[]]:
+        for count in counts:
+            solver.changeColIntegrality(count, highspy.HighsVarType.kInteger)
+        solver.run()
+        if solver.getModelStatus() != highspy.HighsModelStatus.kOptimal:
+            return None
+        found = np.array(solver.getSolution().col_value)
+        for count in counts:
+            solver.changeColBounds(count, round(found[count]), round(found[count]))
+    return np.asarray(np.round(found[: len(cost)], 6) + 0.0)
 
 
 def _impose(paths: Reals, low: int, high: int, need: float) -> bool:

@@ -14,13 +14,15 @@ import shapely
 
 from ...model import BuildError
 from ...model.geometry import Reals, to_xy
-from ..geometry.outline import Outline, bent
+from ..geometry.outline import Outline, bent, moved_onto
+from ..geometry.profile import Disc
 from ..hardware.kits import MetricKit
 from ..layout import Anchor, Body, Heights, Layout, Plate
 from ..part import Piece
 from .schedule import BASE, EPSILON, TOP, Clause, Constraints, Rule, Scheduler, culprits
 
 NEVER: Rule = (BASE, BASE, 1.0)
+BEND_ROUNDS, MANY_PLATES = 16, 20  # orders that are tried for bending; with more plates, only three
 
 
 class Conflict(NamedTuple):
@@ -38,6 +40,7 @@ class Stack:
     def __init__(self, layout: Layout, two_plates: bool) -> None:
         self.layout, self.two_plates = layout, two_plates
         self.heights: Reals | None = None
+        self._bends: list[tuple[list[Disc], Outline]] = []  # which like plates may share
         self._pose()
 
     def solve(self, steps: int) -> bool:
@@ -53,7 +56,7 @@ class Stack:
         ] + self.frame_clauses
         if not soft:
             return False
-        for _ in range(16):
+        for _ in range(BEND_ROUNDS if len(self.layout.plates) <= MANY_PLATES else 3):
             heights = Scheduler(self.constraints, hard).first(steps)
             if heights is None:
                 return False
@@ -323,7 +326,15 @@ class Stack:
 
         def attempt(others: list[Body]) -> Outline | None:
             obstacle = shapely.union_all([self._obstacle(plate, other) for other in others])
-            return bent(plate.bosses, layout.options.width(plate.link), layout.corner(), obstacle)
+            for bosses, known in self._bends:
+                outline = moved_onto(known, bosses, plate.bosses)
+                if outline and not outline.profile.polygon.intersects(obstacle):
+                    return outline
+            outline = bent(
+                plate.bosses, layout.options.width(plate.link), layout.corner(), obstacle
+            )
+            self._bends += [(plate.bosses, outline)] if outline and layout.bays > 1 else []
+            return outline
 
         if outline := attempt(passing):
             return outline

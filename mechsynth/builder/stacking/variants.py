@@ -8,6 +8,8 @@ from ...model import InputError, Mechanism, ground_pivot, guides_of, pins_of, sl
 from ..accessories.base import Accessory
 from ..drives.base import crank_heading
 from ..drives.kinds import drive_of
+from ..geometry.outline import Outline
+from ..geometry.profile import Disc
 from ..joints.kinds import parts_of, wheel_links
 from ..options import Options
 from ..pins import style_of
@@ -31,6 +33,7 @@ class Variant:
     `long_shaft` takes a stepper with the longer of the two shafts that are sold.
     `heads` turns screws round so that they can be reached: True puts a joint's head to the front.
     `bays` has the links between each two plates of the frame. Their shaft may be `cranked`.
+    `bends` has the outlines that were found for bent plates, by their bosses.
     Each of the `accessories` comes with the way in which it is built.
     """
 
@@ -44,6 +47,7 @@ class Variant:
     heads: Mapping[str, bool] = field(default_factory=dict)
     bays: tuple[tuple[str, ...], ...] = ()
     cranked: bool = False
+    bends: Mapping[tuple[Disc, ...], Outline] = field(default_factory=dict)
     accessories: tuple[tuple[Accessory, int], ...] = ()
 
 
@@ -78,16 +82,16 @@ def variants_of(mechanism: Mechanism, options: Options) -> Iterator[Variant]:
             )
         yield from shafts
         return
-    # Many links on one crank pin make a long stack, which is slow to find and easy to bend.
-    large = len(mechanism.links) > FEW_LINKS
-    yield from shafts * large
+    # Like groups are legs, which in one stack would be slow to find and stand on long, weak pins.
+    legs = len(mechanism.links) > FEW_LINKS and len(set(map(len, bays))) == 1
+    yield from shafts * legs
     for eccentric in _eccentrics(mechanism, options):
         yield from (Variant(eccentric, {}, choice) for choice in dict.fromkeys(choices))
         if pin and len(throws) <= MOST_THROWS and not eccentric:
             yield from (Variant(False, {}, choices[0], web) for web in permutations(throws, 2))
         for link, choice in product(outboard, choices[:MOST_OUTBOARD]):
             yield Variant(eccentric, {}, choice, (), link)
-    yield from shafts * (not large)
+    yield from shafts * (not legs)
 
 
 def _bays(mechanism: Mechanism) -> tuple[tuple[str, ...], ...]:

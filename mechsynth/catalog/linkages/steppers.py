@@ -51,7 +51,22 @@ def jansen(*, stride: Length = 140.0) -> Sized:
         z[pin] = complex(circle_crossing(z[p], r, z[q], s, side))
     links = {"frame": "O F", "crank": "O A", "upper": "A B", "lower": "A D", "hip": "F B C"}
     links |= {"thigh": "F D", "shin": "C E", "foot": "D E P"}
-    scale = length("stride", stride) / float(np.ptp(path(run(linkage(z, links)), "P").real))
+    return _leg(z, links, length("stride", stride))
+
+
+def klann(*, stride: Length = 140.0) -> Sized:
+    """Joseph Klann's leg, which has six links and steps high, as a spider does."""
+    # The pose at the front of the stride, from US patent 6,260,862.
+    z = {"O": 1.599 + 0.75j, "F": 1.009 + 0.574j, "G": 1.366 + 1.366j, "A": 1.331 + 0.75j}
+    z |= {"B": 0.741 + 0.75j, "C": 0.232 + 0.866j, "D": 0.866 + 1.5j, "P": 0j}
+    links = {"frame": "O F G", "crank": "O A", "arm": "A B C", "lower rocker": "F B"}
+    links |= {"upper rocker": "G D", "leg": "D C P"}
+    return _leg({name: at - z["O"] for name, at in z.items()}, links, length("stride", stride))
+
+
+def _leg(z: dict[str, complex], links: dict[str, str], stride: float) -> Sized:
+    """At the size at which its foot P has that stride."""
+    scale = stride / float(np.ptp(path(run(linkage(z, links)), "P").real))
     mechanism = linkage({name: p * scale for name, p in z.items()}, links, output_point="P")
     foot = path(run(mechanism), "P")[1:]
     reach, lift = np.ptp(foot.real), np.ptp(foot.imag)
@@ -103,4 +118,5 @@ ITEMS = {
     "film-claw": Item(film_claw),
     "walking-beam": Item(walking_beam),
     "jansen": Item(jansen),
+    "klann": Item(klann),
 }

@@ -154,7 +154,7 @@ class Engine:
             name=BLOCK,
             type=mujoco.mjtEq.mjEQ_JOINT,
             name1=f"{BLOCK} y",
-            data=[0] * 11,
+            data=[0] * mujoco.mjNEQDATA,
             solref=STIFF["solref"],
         )
         scene.option.cone = mujoco.mjtCone.mjCONE_ELLIPTIC

@@ -162,8 +162,8 @@ class _Bench:
         self.record = record = self.engine.run(drives)
         yield from self._ran()
         at = spots(self.mechanism)[self.mechanism.output_point or ""]
-        drawn = shapely.LineString(to_xy(record.turn[link] * at + record.shift[link]))
-        miss = float(shapely.hausdorff_distance(drawn, shapely.LineString(table[:, :2])))
+        drawn = shapely.points(to_xy(record.turn[link] * at + record.shift[link]))
+        miss = float(shapely.distance(drawn, shapely.LineString(table[:, :2])).max())
         yield Finding(
             "route",
             "pass" if miss <= PEN_MISS else "fail",
