@@ -59,7 +59,7 @@ def test_job_and_script_give_one_sound_machine(name):
     scripted = run(script)["machine"]
     assert scripted.mechanism.replace(name=name).to_dict() == made.mechanism.to_dict()
     assert scripted.parts == made.parts
-    inherent = ["transmission"] if name == "walking-leg" else []
+    inherent = ["transmission"] if name in ("walking-leg", "walker") else []
     assert faults(made) == faults(scripted) == inherent
     assert faults(found) in ([], inherent)
     assert all(code in file.read_text("utf-8") for code in inherent for file in (job, script))

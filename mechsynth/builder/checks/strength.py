@@ -144,7 +144,7 @@ def _unchecked(layout: Layout, checked: Collection[Plate | Column]) -> Finding:
     for column in layout.columns:
         if column.style.clamps_inserts:
             names.append(f"the bearings at {column.joint}")
-        elif column.style.carries_torque:
+        elif column.style.carries_torque and column not in layout.added:
             names.append(f"the torque through {column.name}")
     listed = ", ".join(dict.fromkeys(names)).replace("a screw of", "the screws of")
     message = f"Strength was not checked for: {listed}."

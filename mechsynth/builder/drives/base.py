@@ -57,9 +57,15 @@ class Drive:
         return type(axis) in cls.suits
 
     def rating(self, layout: Layout) -> Rating | None:
-        """That of a hand, at the far end of the driver. None if the user brings the motor."""
-        axis = driver_of(layout.mechanism, self.link)
+        """That of a hand, at the far end of the driver; or on the middle of a load, such as a lid,
+        if that goes further. None if the user brings the motor.
+        """
+        axis, sweep = driver_of(layout.mechanism, self.link), layout.sweep
         arm = max(map(abs, arms_of(layout.mechanism, self.link)), default=0.0) if axis.lap else 1.0
+        for mass in layout.loads.masses if layout.loads and len(sweep.drives) == 1 else ():
+            if mass.link in self.options.carry:
+                way = np.abs(np.diff(sweep.trace(mass.link, complex(*mass.centre), sweep.ground)))
+                arm = max(arm, float(way.sum() * axis.per_work / np.ptp(sweep.drive)))
         return Rating(HAND_FORCE * arm, "a hand") if arm else None
 
     def claim(self, layout: Layout, joints: dict[str, JointOptions]) -> None:

@@ -157,6 +157,12 @@ class Sweep:
         return self._areas[shape, frame]
 
     def _swept(self, shape: Shape, frame: str) -> Any:
+        if len(self.drives) > 1 and shape.link != frame:  # too many samples to unite, and an area
+            turn, shift = self.relative(shape.link, frame)
+            centre, radius = shape.profile.outer.circle or (_corners(shape.profile)[:, None], 0.0)
+            return _line(np.ravel(centre * turn + shift)).convex_hull.buffer(
+                radius + 1.5 * self.clearance
+            )
         if _is_disc(shape.profile):
             centre, radius = shape.profile.outer.circle or (0j, 0.0)
             path = _line(self.trace(shape.link, centre, frame)).simplify(0.05)

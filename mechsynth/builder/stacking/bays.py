@@ -104,7 +104,7 @@ class BayArranger(Arranger):
             seats += [layout.seat(plate, at, style, False) for plate in running]
             name = layout.name(f"{drive.link} journal")
             column = layout.column(f"the {name}", name, drive.link, at, style, seats, head_up=True)
-            column.heading = heading
+            column.heading, layout.added[column] = heading, "the journals of the shaft"
             layout.spare_own_pins(column, fixed)
 
     def assign_bays(self) -> None:

@@ -16,6 +16,7 @@ from .mounting import Mounting
 from .room import Room, mount_rays, spread, square_corners, standoffs
 
 HEAD_ROOM = 4.0  # mm kept free above a mounting hole for the head of its screw
+SURPLUS = 9.0  # mm by which a post of stock length may stand out of its nut
 OUTSIDE = 0.01  # mm beyond the bounds that only flattened arcs explain
 
 
@@ -53,7 +54,7 @@ def framed(
     backing = wall.Backing(layout, back, pieces, post, screw) if options.backed else None
     on_posts = bool(backing and backing.on_posts)
     through = post if on_posts else screw
-    high = thickness + (through.tail + HEAD_ROOM if on_posts else HEAD_ROOM)
+    high = thickness + (through.tail + SURPLUS if on_posts else HEAD_ROOM)
     room = Room(layout, pieces, list(plates), high, through.radius, driven=bool(backing))
     if front.name and backing:
         room.boss = max(room.boss, screw.radius + layout.process.min_wall + 0.1)
