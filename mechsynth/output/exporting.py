@@ -35,6 +35,7 @@ OUTPUTS = {
     "physics": "physics.mjcf.write_physics",
 }
 SOLID = ("assembly", "parts")  # the outputs that need CadQuery
+MANY_LINKS = 12
 
 
 def export(
@@ -123,8 +124,11 @@ def write_folder(
     solid = [name for name in wanted if name in SOLID]
     with staged(target, record, alike) as scratch:
         if fork and solid:
-            with meanwhile(lambda: _write(order, [n for n in wanted if n not in solid], scratch)):
-                _write(order, solid, scratch)
+            # The drawings of a large machine take longer than all the rest, CadQuery included.
+            many = len(machine.mechanism.links) > MANY_LINKS and "drawings" in wanted
+            aside = ["drawings"] if many else [name for name in wanted if name not in solid]
+            with meanwhile(lambda: _write(order, aside, scratch)):
+                _write(order, [name for name in wanted if name not in aside], scratch)
         else:
             _write(order, wanted, scratch)
     stale = [name for name in OUTPUTS if record.stamps.get(name, stamps[name]) != stamps[name]]

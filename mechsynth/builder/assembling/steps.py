@@ -16,8 +16,10 @@ from ..geometry.sweep import Sweep
 from ..layout import Closing
 from ..part import Piece
 from .access import Access
-from .items import Fastener, Item, Unit, items_of
+from .items import SHANKS, Fastener, Item, Unit, items_of
 from .words import placing, threading, title_of
+
+LONG_ROD = 150.0  # mm
 
 
 class Step(NamedTuple):
@@ -76,7 +78,7 @@ def assembly_steps(
         left = [item for item in stuck.group if isinstance(item, Fastener)]
         heads = {f.joint: not f.head_up for f in left if access.open_behind(f, stuck.group)}
         return Assembling((), _no_order(access, stuck.group), heads)
-    steps = tuple(_worded(mechanism, access, fittings, items))
+    steps = _with_rods_first(tuple(_worded(mechanism, access, fittings, items)))
     for (_, title, text), added in last.items():
         present = (*(steps[-1].present if steps else ()), *added)
         said = text(added) if callable(text) else text
@@ -140,6 +142,22 @@ def _worded(
         yield Step(title, text, _pieces(new), _pieces(group), access.drive(poses))
     if left := [item for item in items if isinstance(item, Unit) and item not in used]:
         yield Step("The rest", placing(left), _pieces(left), _pieces(items), 0.0)
+
+
+def _with_rods_first(steps: tuple[Step, ...]) -> tuple[Step, ...]:
+    """A long rod can be pushed through last, but nobody could hold all its spacers in line."""
+    late = [
+        str(number)
+        for number, step in enumerate(steps, 1)
+        if number > 1 and any(p.role in SHANKS and p.high - p.low > LONG_ROD for p in step.added)
+    ]
+    if not late:
+        return steps
+    text = (
+        f"Read step{'s' * (len(late) > 1)} {', '.join(late)} first: stand those long rods in the"
+        f" frame now, and thread their parts on as you come to them. {steps[0].text}"
+    )
+    return (steps[0]._replace(text=text), *steps[1:])
 
 
 def _pieces(items: Sequence[Item]) -> tuple[Piece, ...]:

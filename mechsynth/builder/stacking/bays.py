@@ -60,7 +60,7 @@ class BayArranger(Arranger):
                 feet += [layout.foot("front", bay) for bay in range(bays[0], bays[-1] + 1)]
                 for foot in feet[1:-1]:
                     foot.inner = True
-                own = [plate for link in links for plate in layout.own.get(link, ())]
+                own = [plate for bay in bays for plate in self._running_at(point, bay)]
                 seats = [
                     layout.seat(plate, self.at[point], style, plate in feet)
                     for plate in (*own, *feet)
@@ -71,7 +71,8 @@ class BayArranger(Arranger):
 
     def _running_at(self, point: str, bay: int) -> list[Plate]:
         links = (k for k in carriers(self.mechanism)[point] if self.bay_of.get(k) == bay)
-        return [plate for link in links for plate in self.layout.own[link]]
+        on_frame, layout = self.mechanism.ground in carriers(self.mechanism)[point], self.layout
+        return [p for k in links for p in (*layout.own[k], *layout.hubs.get(k, []) * on_frame)]
 
     def _add_throw(self, point: str, bay: int) -> None:
         layout, cheeks, running = self.layout, self.cheeks[bay], self._running_at(point, bay)

@@ -27,6 +27,7 @@ _OVER = ("nut", "locknut", "shaft")
 LARGER = 2  # the section's scale over the sheet's
 SMALL = 2.0  # height of the captions
 GAP = 3.0  # mm of paper between two parts
+LONGEST = 200.0  # mm: a longer rod would shrink every section, and is left to its step
 STUB = 30.0  # mm each side of an axis: as far as any section shows a plate
 
 
@@ -158,9 +159,19 @@ class _Row(NamedTuple):
 def _distinct(joints: Sequence[Stackup]) -> list[Stackup]:
     first: dict[Any, Stackup] = {}
     for joint in joints:
-        key = tuple((p.part.name, round(p.low, 3), p.attitude) for p in joint.pieces)
+        back = min(piece.low for piece in joint.pieces)
+        key = tuple((p.part.name, round(p.low - back, 3), _is_turned(p)) for p in joint.pieces)
         first.setdefault(key, Stackup(joint.name, joint.at, joint.pieces)).alike.append(joint.name)
     return list(first.values())
+
+
+def _is_turned(piece: Piece) -> bool:
+    """A plate is the same in section whichever face is up."""
+    return piece.attitude == "inverted" and not piece.part.outline
+
+
+def _span(joint: Stackup) -> float:
+    return max(piece.high for piece in joint.pieces) - min(piece.low for piece in joint.pieces)
 
 
 def _rows(joint: Stackup, scale: float, width: float, section: float) -> Iterator[_Row]:
@@ -202,8 +213,8 @@ def _rows(joint: Stackup, scale: float, width: float, section: float) -> Iterato
 def joint_sheets(order: Order, joints: Sequence[Stackup]) -> Iterator[Sheet]:
     """As many sheets as the joints need. Joints that are alike are drawn once."""
     left, bottom, right, top = free_area(order)
-    joints = _distinct(joints)
-    spans = [max(p.high for p in j.pieces) - min(p.low for p in j.pieces) for j in joints]
+    joints = _distinct([joint for joint in joints if _span(joint) <= LONGEST] or joints)
+    spans = [_span(joint) for joint in joints]
     scale = min(1.0, standard_scale(max(spans, default=1.0), 0, (0.23 * (right - left), 1)))
     canvas, y = None, bottom
     for joint in joints:

@@ -17,13 +17,15 @@ from ...builder.solids.colours import colour_of
 from ...model import Mechanism
 from ...model.geometry import from_xy, to_xy
 from ..solids.mesh import outer_faces
-from .elements import METRE, STIFF, add, metres
+from .elements import METRE, add, metres
 from .inertia import placement
 
 UNDRAWN = ("washer", "spacer", "sleeve", "clip", "cap", "locknut")  # only their mass counts
 WIRE = 0.4  # mm: the radius of the capsules, to which a sharp corner is therefore rounded
 CHORD = 0.002  # mm: coarser facets would show in a cam's torque
 FLOOR = 0.5  # the friction of a part on a floor; MuJoCo's own 1 is that of rubber
+# A stiffer contact opens for a step now and then, and a sprung follower chatters.
+FIRM = {"solref": (0.001, 1), "solimp": (0.95, 0.95, 0.001)}
 GROUPS = 30  # bits of `contype` beside the first, which is the floor's
 
 
@@ -73,7 +75,7 @@ def add_contacts(bodies: Mapping[str, Element], pieces: Sequence[Piece], frictio
             body = add(bodies[link], "body")
             add(body, "inertial", pos=metres(rim, z), mass=1e-9, diaginertia=[1e-14] * 3)
             for geom in (geom for piece in own for geom in _outline(piece, z)):
-                add(body, "geom", **geom, contype=bit, conaffinity=bit, group=3, **rubbing, **STIFF)
+                add(body, "geom", **geom, contype=bit, conaffinity=bit, group=3, **rubbing, **FIRM)
 
 
 def _outline(piece: Piece, z: float) -> Iterator[dict[str, object]]:
