@@ -2,7 +2,7 @@
 
 import inspect
 import math
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
@@ -47,6 +47,7 @@ from .process import Process, as_process
 from .remedies import advised, enlargements, other_settings, with_remedy
 from .stacking.planning import Planner
 from .stacking.stack import Stack
+from .stacking.variants import FEW_LINKS
 from .supporting import Stacked, equipped
 
 MOST_LINKS = 60  # beyond this the search for a stack has not been tried
@@ -165,7 +166,7 @@ def build(
     make = partial(assemble, process=as_process(process), quick=True)
     trials = other_settings(make, mechanism, settings), enlargements(make, mechanism, settings)
     try:
-        machine = or_machined(partial(assemble, mechanism, as_process(process)), settings)
+        machine = or_machined(mechanism, as_process(process), settings)
     except BuildError as refusal:
         raise with_remedy(refusal, chain(*trials)) from None
     return advised(machine, chain(*trials))
@@ -254,26 +255,29 @@ def _with_one_drive(planner: Planner, settings: Mapping[str, Any], quick: bool) 
     return None
 
 
-def or_machined(make: Callable[..., Machine], settings: Mapping[str, Any]) -> Machine:
-    """The machine that `make` gives for these keywords.
+def or_machined(mechanism: Mechanism, process: Process, settings: Mapping[str, Any]) -> Machine:
+    """The machine for these keywords.
 
     If no kit was named and the usual one has no room, the smaller machined hardware is tried.
     """
     try:
-        machine = make(**settings)
+        machine = assemble(mechanism, process, **settings)
     except (BuildError, InputError) as refusal:
-        if other := _machined(make, settings, str(refusal)):
+        if other := machined(mechanism, process, settings, str(refusal)):
             return other
         raise
     failure = next((f.message for f in machine.findings if f.severity == "fail"), "")
-    return (failure and _machined(make, settings, failure)) or machine
+    return (failure and machined(mechanism, process, settings, failure)) or machine
 
 
-def _machined(
-    make: Callable[..., Machine], settings: Mapping[str, Any], why: str
+def machined(
+    mechanism: Mechanism, process: Process, settings: Mapping[str, Any], why: str
 ) -> Machine | None:
+    """In that kit, if it passes. A large mechanism would take as long again, and is not tried."""
+    if settings["kit"] is not None or len(mechanism.links) > 2 * FEW_LINKS:
+        return None
     with suppress(MechsynthError):
-        if settings["kit"] is None and (other := make(**{**settings, "kit": "machined"})).ok:
+        if (other := assemble(mechanism, process, **{**settings, "kit": "machined"})).ok:
             message = f"The usual kit does not fit, so this has parts that need a lathe. {why}"
             remedy = "Name the kit that you want, to be told what to change for it."
             warning = Finding("kit", "warning", message, remedy=remedy)

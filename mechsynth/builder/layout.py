@@ -182,7 +182,8 @@ class Column:
         below, above = (below + spare, above) if self._head_up(first) else (below, above + spare)
         before = self.below, self.above
         self.below = max(self.below, 0 if z[first.plate] < 1e-6 else round(below, 4))
-        self.above = max(self.above, 0 if z[last.plate] > top - 1e-6 else round(above, 4))
+        in_front = last.plate.side and z[last.plate] > top - 1e-6
+        self.above = max(self.above, 0 if in_front else round(above, 4))
         return (self.below - before[0]) + (self.above - before[1]) > 1e-3
 
 

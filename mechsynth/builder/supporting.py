@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import replace
 from functools import cache, cached_property
+from itertools import islice
 from types import UnionType
 
 import numpy as np
@@ -24,11 +25,13 @@ from .part import Piece
 from .pins import Printed, Screwed, Sleeved
 from .stacking.planning import Planner
 from .stacking.stack import Stack
+from .stacking.variants import FEW_LINKS
 from .standing.frame import framed
 
 MOST_ROUNDS = 3  # of a change: each moves the layers, which can make more of it needed
 THICKEST = 10  # mm: a pin grows no further, or its head would be as wide as a link
 MOST_GROWTH = 1.5  # of a diameter in one round, so that a pin gets what room there is
+MOST_CHANGED = 4  # joints of a large mechanism in one round, the weakest first
 SPARE = 1.05  # on a thickened pin's diameter, since the stack may grow with it
 WORTH = 0.8  # of the excess over the limits: a change that leaves more is not worth its parts
 
@@ -180,7 +183,11 @@ def _changed(
     """With all these joints changed; or else, one by one, with those that there is room for."""
     joints = {p: joint for p, joint in joints.items() if joint != built.layout.options.joints[p]}
     result = None
-    for some in [joints, *({p: joints[p]} for p in joints if len(joints) > 1)] if joints else ():
+    few = len(built.layout.mechanism.links) <= 2 * FEW_LINKS  # with more, each try takes seconds
+    joints = joints if few else dict(islice(joints.items(), MOST_CHANGED))
+    for some in (
+        [joints, *({p: joints[p]} for p in joints if few and len(joints) > 1)] if joints else ()
+    ):
         stack = (result or built).stack
         options = replace(stack.layout.options, joints={**stack.layout.options.joints, **some})
         with suppress(MechsynthError):

@@ -8,7 +8,7 @@ from itertools import chain
 from typing import Any, NamedTuple
 
 from ..builder import Machine, Process
-from ..builder.building import CRAMPED, assemble, keyword_defaults, or_machined
+from ..builder.building import CRAMPED, assemble, keyword_defaults, machined
 from ..builder.remedies import (
     ENLARGEMENTS,
     Trial,
@@ -130,11 +130,13 @@ def best_built(
                 return built
             failed.append(built)
     # Last of all, as `build` would, the first design is tried with the smaller machined hardware.
-    with suppress(BuildError):
-        found, candidate = firsts[0], firsts[0].candidates[0]
-        machine = or_machined(partial(assemble, candidate.mechanism, process), settings)
-        if machine.ok:
-            return Built(machine, candidate, found)
+    found, candidate = firsts[0], firsts[0].candidates[0]
+    own = [built.machine for built in failed if built.candidate is candidate]
+    why = (
+        next(f.message for f in own[0].findings if f.severity == "fail") if own else str(refused[0])
+    )
+    if machine := machined(candidate.mechanism, process, settings, why):
+        return Built(machine, candidate, found)
     if failed:
         return failed[0]
     raise refused[0]

@@ -162,7 +162,7 @@ def test_numbers_are_worked_out_before_units_are_converted(tmp_path):
 @pytest.mark.parametrize(
     ("formula", "message"),
     [
-        ("c + 1", "In stroke, .* choose from"),
+        ("c + 1", "In stroke, .* Choose from: a"),
         ("1 / (a - 3)", "has no value"),
         ("__import__('os')", "cannot be worked out"),
         ("a +", "cannot be worked out"),
@@ -174,7 +174,7 @@ def test_wrong_arithmetic_is_refused(tmp_path, formula, message):
 
 
 def test_a_load_may_be_a_table_by_drive(tmp_path):
-    rows = "forces = { Y = [[0, 0, 0], [90, 10, 2]] }\ntorques = { crank = [[0, 1], [180, 3], [360, 1]] }"
+    rows = "forces.Y = [[0, 0, 0], [90, 10, 2]]\ntorques.crank = [[0, 1], [180, 3], [360, 1]]"
     loads = read(tmp_path, f'units = "cm"\n{YOKE}[loads]\n{rows}\n').loads
     assert loads.forces["Y"](np.array([45, 200])) == pytest.approx(np.array([[5, 1], [10, 2]]))
     assert loads.torques["crank"](np.array([90, 540])) == pytest.approx([20, 30])

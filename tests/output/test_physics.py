@@ -37,12 +37,13 @@ def worst_miss(folder):
     data, drive = mujoco.MjData(model), np.array(motion["drive"])
     turns = model.jnt_type[model.actuator("drive").trnid[0]] == mujoco.mjtJoint.mjJNT_HINGE
     unit, worst = np.pi / 180 if turns else 1e-3, 0.0
-    way = np.r_[np.linspace(0, drive[0], 1500), np.linspace(drive[0], drive[-1], 6000)]
+    second = round(1 / model.opt.timestep)
+    way = np.r_[np.linspace(0, drive[0], second), np.linspace(drive[0], drive[-1], 3 * second)]
     for step, wanted in enumerate(way):
         data.actuator("drive").ctrl = wanted * unit
         mujoco.mj_step(model, data)
         reached = data.actuator("drive").length[0] / unit
-        if step % 100 or not drive[0] <= reached <= drive[-1]:
+        if step % (second // 20) or not drive[0] <= reached <= drive[-1]:
             continue
         for link in (link for link in form["links"] if "pawl" not in link):
             rows, body = np.array(motion["links"][link]), data.body(link)
@@ -82,6 +83,12 @@ def test_a_catalog_item_follows_its_motion_with_our_own_effort(item, tmp_path):
     if not (by_steps or ms.travel(mechanism).change_points):
         engine, ours = efforts(machine, friction=False)
         assert np.sqrt(np.mean((engine - ours) ** 2)) < 0.02 * np.sqrt(np.mean(ours**2))
+
+
+def test_a_crossed_linkage_that_creeps_through_its_change_point_is_seen_to_fold():
+    crossed = ms.catalog.design("antiparallelogram").best
+    assert ms.try_out(ms.build(crossed)).ok
+    assert not ms.try_out(ms.build(crossed, loads=ms.Loads(speed=45))).ok
 
 
 def test_a_geneva_takes_the_work_of_its_load():

@@ -19,6 +19,7 @@ SAWN = ("threaded rod", "rod", "D-shaft", "rail")
 TABLES = {
     "screw": (std.SCREWS, std.INCH_SCREWS),
     "locknut": (std.LOCKNUTS, std.INCH_LOCKNUTS),
+    "nut": (std.JAM_NUTS,),
     "washer": (std.WASHERS, std.INCH_WASHERS, std.SMALL_WASHERS, std.LARGE_WASHERS),
     "bush": (std.BUSHES, std.FLANGED_BUSHES),
 }

@@ -20,6 +20,7 @@ Clause = Sequence[Rule]
 BASE, TOP = 0, 1
 EPSILON = 1e-6  # mm: heights are rounded to this
 SEARCH_STEPS = 3000  # before an order is given up; counted in steps so that results repeat
+MANY_LAYERS = 20  # plates in whole layers, beyond which the very best heights take too long
 POLISH_STEPS = 250  # spent on a lower stack, once there is one
 
 
@@ -190,6 +191,11 @@ def _cheapest(cost: Reals, rules: Reals, constraints: Constraints) -> Reals | No
         bays.setdefault(BASE if low == TOP else low, []).append(count)
     solver.setOptionValue("mip_rel_gap", 0.0)
     solver.setOptionValue("mip_abs_gap", 1.0)
+    if len(constraints.layers) > MANY_LAYERS:  # the lowest stack still, but not the shortest pins
+        solver.setOptionValue("mip_abs_gap", 500.0)
+        solver.setOptionValue("mip_heuristic_effort", 0.0)
+        for heuristic in ("rins", "rens", "root_reduced_cost"):
+            solver.setOptionValue(f"mip_heuristic_run_{heuristic}", False)
     # Bays hardly bear on each other, and one at a time is very much quicker than all at once.
     for counts in bays.values() or [[]]:
         for count in counts:

@@ -4,9 +4,9 @@ Any two things that come within the clearance of each other in the plane *confli
 must lie wholly above the other. A column counts from its head to its nut.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import cached_property
-from itertools import combinations, pairwise
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -182,9 +182,7 @@ class Stack:
                     self.frame_clauses.append([NEVER])
         self.bodies += columns + layout.bodies
         self._ends = {body: self._span(body) for body in self.bodies if body.anchors}
-        reach = {body: self._reach(body) for body in self.bodies}
-        near = (pair for pair in combinations(self.bodies, 2) if reach[pair[0]] & reach[pair[1]])
-        self.conflicts = [c for pair in near if (c := self._conflict(*pair))]
+        self.conflicts = [c for pair in self._near() if (c := self._conflict(*pair))]
         for pair, gap in layout.gaps.items():
             a, b = sorted(pair, key=self.nodes.__getitem__)
             if gap is not None and b.side and not a.side:
@@ -217,6 +215,15 @@ class Stack:
     def _bay(self, plate: Plate) -> tuple[int, int]:
         """The nodes of the frame behind the plate and before it."""
         return self.walls[plate.bay or 0], self.walls[(plate.bay or 0) + 1]
+
+    def _near(self) -> Iterator[tuple[Body, Body]]:
+        """The pairs that may meet: in one bay, and with the boxes round their sweeps in touch."""
+        layout, bodies = self.layout, self.bodies
+        low, high = np.array([layout.sweep.box(body.shape) for body in bodies]).transpose(1, 0, 2)
+        touch = (low[:, None] - high <= layout.options.clearance).all(axis=2)
+        reach = [self._reach(body) for body in bodies]
+        pairs = np.argwhere(np.triu(touch & touch.T, 1))
+        return ((bodies[i], bodies[j]) for i, j in pairs if reach[i] & reach[j])
 
     def _reach(self, body: Body) -> set[int]:
         """The bays that a body may be in. One on a foot may stand out into the next."""

@@ -6,8 +6,7 @@ from xml.etree.ElementTree import Element, SubElement
 import numpy as np
 
 METRE = 1000.0  # mm
-# With MuJoCo's usual softness, the loops of Jansen's leg open by 5 mm. With these, by 0.001.
-STIFF = {"solref": (0.001, 1), "solimp": (0.9999, 0.9999, 0.001)}
+RIGID = (0.9999, 0.9999, 0.001)  # the `solimp` of a constraint that gives as little as it can
 
 
 def add(parent: Element, tag: str, **attributes: Any) -> Element:

@@ -12,7 +12,7 @@ from ...builder import Machine, pieces_of, running_of
 from ...kinematics import driver_of
 from ...model import DesignError
 from ...model.geometry import Reals
-from .elements import METRE, STIFF, metres
+from .elements import METRE, RIGID, metres
 from .mjcf import DRIVES, per_drive, per_effort, physics_xml
 from .record import FRAME, Record
 from .work import Block
@@ -145,7 +145,7 @@ class Engine:
             size=np.array([*block.size, 0.9 * plate.part.height]) / 2 / METRE,
             friction=[block.friction, 0, 0],
             solref=(0.004, 1),
-            solimp=(*STIFF["solimp"], 0.5, 2),
+            solimp=(*RIGID, 0.5, 2),
             priority=2,
             contype=0,
             conaffinity=1,
@@ -155,6 +155,6 @@ class Engine:
             type=mujoco.mjtEq.mjEQ_JOINT,
             name1=f"{BLOCK} y",
             data=[0] * mujoco.mjNEQDATA,
-            solref=STIFF["solref"],
+            solref=(0.001, 1),
         )
         scene.option.cone = mujoco.mjtCone.mjCONE_ELLIPTIC

@@ -11,15 +11,15 @@ import numpy as np
 from ...analysis.loads.forces import Forces, effort_of, forces_throughout
 from ...analysis.loads.given import GRAVITY, locate, pin_diameters
 from ...builder import Machine, pieces_of, running_of
-from ...kinematics import Axis, driver_of
-from ...model import MechsynthError
+from ...kinematics import Axis, driver_of, travel
+from ...model import Mechanism, MechsynthError
 from ..order import Order
-from .elements import METRE, STIFF, add, metres
+from .elements import METRE, RIGID, add, metres
 from .inertia import inertials
 from .shapes import add_contacts, add_meshes
 from .tree import Coupling, Tree
 
-TIME_STEP = 0.0005  # s
+TIME_STEP, FINE_STEP = 0.0005, 0.0001  # s; the second where links pass through a change point
 DRIVES = ("drive", "second drive")  # the names of the actuators
 GIVE = 0.002  # radians, or sizes of the mechanism, by which a drive yields to its greatest effort
 RESPONSE = 400.0  # radians a second: the natural frequency of a drive, which the step can follow
@@ -36,6 +36,12 @@ def physics_xml(machine: Machine) -> str:
     root = _Writer(machine).root
     indent(root, " ")
     return tostring(root, encoding="unicode") + "\n"
+
+
+def passes_a_change_point(mechanism: Mechanism) -> bool:
+    reach = travel(mechanism)
+    low, high = reach.working
+    return any(reach.period or low <= drive <= high for drive in reach.change_points)
 
 
 def per_drive(axis: Axis) -> float:
@@ -61,7 +67,10 @@ class _Writer:
         self.root = root = Element("mujoco", model=self.mechanism.name)
         add(root, "compiler", angle="radian", inertiafromgeom="false")
         gravity = GRAVITY * np.array([*self.loads.gravity, 0.0])
-        option = add(root, "option", timestep=TIME_STEP, integrator="implicitfast", gravity=gravity)
+        step = FINE_STEP if passes_a_change_point(self.mechanism) else TIME_STEP
+        # With MuJoCo's usual softness, the loops of Jansen's leg open by 5 mm; with this, by 0.001.
+        self.stiff = {"solref": (2 * step, 1), "solimp": RIGID}
+        option = add(root, "option", timestep=step, integrator="implicitfast", gravity=gravity)
         add(option, "flag", filterparent="disable")
         world = add(root, "worldbody")
         self.equality, self.tendon, self.actuator = (
@@ -110,7 +119,7 @@ class _Writer:
             add(runner, "inertial", pos=anchor, **RUNNER)
             self._add_joint(runner, name, coupling, True)
         kind = "connect" if coupling.turns else "weld"
-        add(self.equality, kind, body1=base, body2=link, anchor=anchor, **STIFF)
+        add(self.equality, kind, body1=base, body2=link, anchor=anchor, **self.stiff)
         if not coupling.axis:
             self._add_turn(name, link, base, frictionloss=self._friction(coupling))
 
@@ -148,7 +157,7 @@ class _Writer:
                 joint1=gear.link,
                 joint2=gear.leader,
                 polycoef=ratio,
-                **STIFF,
+                **self.stiff,
             )
 
     def _add_drives(self) -> None:

@@ -25,7 +25,7 @@ WIRE = 0.4  # mm: the radius of the capsules, to which a sharp corner is therefo
 CHORD = 0.002  # mm: coarser facets would show in a cam's torque
 FLOOR = 0.5  # the friction of a part on a floor; MuJoCo's own 1 is that of rubber
 # A stiffer contact opens for a step now and then, and a sprung follower chatters.
-FIRM = {"solref": (0.001, 1), "solimp": (0.95, 0.95, 0.001)}
+FIRM = {"solref": (0.001, 1), "solimp": (0.98, 0.98, 0.001)}
 GROUPS = 30  # bits of `contype` beside the first, which is the floor's
 
 

@@ -12,7 +12,7 @@ from ...builder import Machine, running_of
 from ...kinematics import driver_of, motions_of, one_cycle, travel
 from ...model import DesignError, Finding, InputError, MechsynthError, spots, validate
 from ...model.finding import Severity
-from ...model.geometry import Reals, to_xy
+from ...model.geometry import Flags, Reals, to_xy
 from .record import FRAME, Record, misses_of
 from .work import Block, Route, route_table
 
@@ -23,7 +23,7 @@ STROKE = 2.0  # s for a turn or for the whole travel, if the loads give no speed
 LONGEST = 30.0  # s for one stroke: slower would only take longer to run
 REST = 0.3  # s in which it settles
 LAG = 0.03  # radians, or sizes of the mechanism, by which a drive that has stalled falls behind
-RIGID = 0.1  # mm by which a linkage may leave its motion, where nothing works by contact
+EXACT = 0.1  # mm by which a linkage may leave its motion, where nothing works by contact
 STAYS = 0.03  # of the travel: a machine that is let go, and moves less, stays
 TURNS = 3  # that a walker is measured over
 FALLEN, VEERS = 20.0, 5.0  # degrees of tilt; and degrees a turn off a straight line
@@ -215,7 +215,9 @@ class _Bench:
         step, second = self.sense * self.speed * FRAME, [0.0] * (len(self.ratings) - 1)
         gathering = np.cumsum(np.linspace(0, step, math.ceil(180 / abs(step)) + 1))
         steady = gathering[-1] + step * np.arange(1, math.ceil(way / abs(step)) + 1)
-        self.engine.run([[drive, *second] for drive in gathering])
+        start = self.engine.run([[drive, *second] for drive in gathering])
+        if self._stalls(start, 0).any():
+            return start
         return self.engine.run([[drive, *second] for drive in steady])
 
     def _let_go(self, end: str) -> Finding:
@@ -226,20 +228,29 @@ class _Bench:
         message = f"Let go at the {end} of its travel, drive {start:z.1f}, it {how}."
         return Finding("let-go", "note", message, end, abs(reached - start), allowed, drive=start)
 
+    def _stalls(self, record: Record, number: int) -> Flags:
+        """In each frame, whether that driver has fallen behind."""
+        axis = driver_of(self.mechanism, list(self.ratings)[number])
+        behind = np.abs(record.asked - record.drive)[:, number] - self.speed * FRAME
+        return np.asarray(behind > LAG * axis.per_input)
+
     def _ran(self) -> Iterator[Finding]:
         """Whether each drive kept up, and whether the links kept to the motion."""
         record, stalled = self.record, False
         for k, (link, rating) in enumerate(self.ratings.items()):
             axis, efforts = driver_of(self.mechanism, link), np.abs(record.effort[:, k])
-            behind = np.abs(record.asked - record.drive)[:, k] - self.speed * FRAME
-            stalls = behind > LAG * axis.per_input
+            stalls = self._stalls(record, k)
             drive = float(record.drive[stalls.argmax() if stalls.any() else efforts.argmax(), k])
             peak, limit = float(efforts.max()), rating.effort if rating else None
             given = f"; {rating.source} gives {rating.effort:.4g}" if rating else ""
             remedy = "Choose a stronger drive, lighten the load, or balance it with a spring."
             if stalls.any():
                 stalled = True
-                message = f"{link} stalls at drive {drive:z.1f}, at {peak:.3g} {axis.effort_unit}."
+                peak = (rating.stall or rating.effort) if rating else peak
+                message = (
+                    f"{link} stalls at drive {drive:z.1f}, where {peak:.4g} {axis.effort_unit}"
+                    " is not enough."
+                )
                 yield Finding("runs", "fail", message, link, peak, limit, remedy, drive)
                 continue
             message = (
@@ -255,16 +266,16 @@ class _Bench:
 
     def _followed(self) -> Finding:
         mechanism, record, joints = self.mechanism, self.record, motions_of(self.mechanism)
-        allowed = max([RIGID, *(joint.play for joint in joints)])
+        allowed = max([EXACT, *(joint.play for joint in joints)])
         misses = misses_of(mechanism, record)
         link = max(misses, key=lambda link: misses[link].max())
         miss, drive = float(misses[link].max()), float(record.drive[misses[link].argmax(), 0])
         message = f"The links keep within {miss:.2g} mm of their motion."
         remedy = "Lower the speed, or give it a stronger spring."
         if miss > allowed:
-            how = "loses contact, and is" if allowed > RIGID else "is"
+            how = "loses contact, and is" if allowed > EXACT else "is"
             message = f"{link} {how} {miss:.3g} mm off its motion at drive {drive:z.0f}."
-            if allowed == RIGID:
-                remedy = "Keep the travel of the linkage away from where its links fall in line."
+            if allowed == EXACT:
+                remedy = "It can fold where links fall in line: run it faster, or stop short."
         severity: Severity = "pass" if miss <= allowed else "fail"
         return Finding("follows", severity, message, link, miss, allowed, remedy, drive)
