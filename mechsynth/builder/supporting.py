@@ -155,7 +155,8 @@ def equipped(planner: Planner, bare: Stack) -> Iterator[Stacked]:
 def _supported(planner: Planner, stack: Stack) -> Stacked:
     """That stack; or one with thicker or straddled pins, if that is much sounder."""
     best = _reachable(planner, Stacked(stack, planner.loads))
-    for change, rounds in ((_thicker, MOST_ROUNDS), (_straddled, 1), (_larger_screws, 1)):
+    most = MOST_ROUNDS if len(planner.mechanism.links) <= 2 * FEW_LINKS else 1
+    for change, rounds in ((_thicker, most), (_straddled, 1), (_larger_screws, 1)):
         trial: Stacked | None = best
         for _ in range(rounds):
             if not (trial := trial and _changed(planner, trial, dict(change(trial)))):

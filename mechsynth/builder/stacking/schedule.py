@@ -20,7 +20,7 @@ Clause = Sequence[Rule]
 BASE, TOP = 0, 1
 EPSILON = 1e-6  # mm: heights are rounded to this
 SEARCH_STEPS = 3000  # before an order is given up; counted in steps so that results repeat
-MANY_LAYERS = 20  # plates in whole layers, beyond which the very best heights take too long
+MANY_LAYERS = 24  # plates in whole layers, beyond which the very best heights take too long
 POLISH_STEPS = 250  # spent on a lower stack, once there is one
 
 
@@ -106,7 +106,7 @@ class Scheduler:
         cost[TOP] = 1000
         for low, high, weight in self._constraints.spans:
             cost[[low, high]] = -weight, weight
-        return _cheapest(cost, rules, self._constraints)
+        return _cheapest(cost, rules, self._constraints, heights)
 
     def _cost(self, heights: Reals) -> tuple[float, float]:
         spans = sum(w * (heights[high] - heights[low]) for low, high, w in self._constraints.spans)
@@ -170,7 +170,7 @@ class Scheduler:
                     return None
 
 
-def _cheapest(cost: Reals, rules: Reals, constraints: Constraints) -> Reals | None:
+def _cheapest(cost: Reals, rules: Reals, constraints: Constraints, start: Reals) -> Reals | None:
     """The heights of least cost that keep the rules and the layers, with BASE at 0."""
     import highspy  # SciPy has the same solver, but takes half a second to import
 
@@ -191,13 +191,14 @@ def _cheapest(cost: Reals, rules: Reals, constraints: Constraints) -> Reals | No
         bays.setdefault(BASE if low == TOP else low, []).append(count)
     solver.setOptionValue("mip_rel_gap", 0.0)
     solver.setOptionValue("mip_abs_gap", 1.0)
-    if len(constraints.layers) > MANY_LAYERS:  # the lowest stack still, but not the shortest pins
-        solver.setOptionValue("mip_abs_gap", 500.0)
-        solver.setOptionValue("mip_heuristic_effort", 0.0)
-        for heuristic in ("rins", "rens", "root_reduced_cost"):
-            solver.setOptionValue(f"mip_heuristic_run_{heuristic}", False)
     # Bays hardly bear on each other, and one at a time is very much quicker than all at once.
-    for counts in bays.values() or [[]]:
+    # So is a tall one from the back, a few plates at a time, though it may then be a little taller.
+    groups = []
+    for own in bays.values():
+        own.sort(key=lambda count: start[constraints.layers[count - len(cost)][1]])
+        size = len(own) if len(own) <= MANY_LAYERS else MANY_LAYERS // 3
+        groups += [own[k : k + size] for k in range(0, len(own), size)]
+    for counts in groups or [[]]:
         for count in counts:
             solver.changeColIntegrality(count, highspy.HighsVarType.kInteger)
         solver.run()
