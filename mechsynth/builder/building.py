@@ -260,6 +260,7 @@ def or_machined(mechanism: Mechanism, process: Process, settings: Mapping[str, A
 
     If no kit was named and the usual one has no room, the smaller machined hardware is tried.
     """
+    travel(mechanism)  # refuses what is no mechanism
     try:
         machine = assemble(mechanism, process, **settings)
     except (BuildError, InputError) as refusal:

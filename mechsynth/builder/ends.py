@@ -10,6 +10,7 @@ from .drives.kinds import drives_for
 from .geometry.profile import Profile, polygon
 from .options import CarryOptions, CopiesOptions
 
+MOST_PHASES = 60  # more have more links than the builder takes
 STANDS = ("upright", "flat", "legs")
 # Each carrier, with the settings that it takes.
 CARRIERS = {
@@ -102,11 +103,15 @@ def drives_of(
 
 
 def copies_of(given: Any) -> CopiesOptions:
-    own = validate.keys("copies", given or {}, [field.name for field in fields(CopiesOptions)])
+    own = validate.keys(
+        "copies", {} if given is None else given, [field.name for field in fields(CopiesOptions)]
+    )
     mirror = validate.flag("mirror of copies", own.get("mirror", False))
     listed = validate.items(
         "phases of copies", own.get("phases", [0] * mirror), "a list of degrees"
     )
+    if "phases" in own and not 1 <= len(listed) <= MOST_PHASES:
+        raise InputError(f"copies has {len(listed)} phases; give from 1 to {MOST_PHASES}.")
     phases = [validate.number("A phase", phase) for phase in listed]
     # Only their differences matter, and the first copy is the mechanism as it was given.
     phases = [(phase - phases[0]) % 360 for phase in phases]

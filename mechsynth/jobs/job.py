@@ -4,7 +4,7 @@ import inspect
 import os
 import re
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -105,8 +105,9 @@ def _job(data: dict[str, Any], path: Path, units: str) -> Job:
         export["title_block"] = beside(path.parent, "title_block", export["title_block"])
     sources = (path, *(source.path for source in take_sources(table, path.parent)[1].values()))
     route, drawing = read_route(data.get("route"), path.parent, units)
-    work = sources + drawing, route, read_block(data.get("block"), scale)
-    return Job(name, kind, task, mechanism, bounds, *_making(making), units, loads, export, *work)
+    job = Job(name, kind, task, mechanism, bounds, *_making(making), units, loads, export, sources)
+    block = read_block(data.get("block"), scale)
+    return replace(job, sources=sources + drawing, route=route, block=block)
 
 
 def _check_places(data: dict[str, Any]) -> None:

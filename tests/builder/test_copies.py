@@ -90,6 +90,9 @@ def test_a_twin_is_the_mirror_image_in_the_same_parts(process):
     single = ms.build(HINGE, process, mount=WALL, carry={"coupler": "bracket"})
     assert machine.parts == {name: 2 * count for name, count in single.parts.items()}
     assert set(machine.mechanism.links) == {*HINGE.links, "crank 2", "rocker 2"}
+    *_, other, lid = steps = steps_of(machine)
+    assert (other.title, lid.title) == ("The other side", "The lid")
+    assert sum(len(step.added) for step in steps) == len(lid.present) == len(pieces_of(machine))
     every = [own for solids in solids_of(machine).values() for own in solids]
     places = np.column_stack(
         [boxes(every).reshape(-1, 6), [s.Center().toTuple() for _, s in every]]
@@ -126,6 +129,9 @@ def test_walls_that_are_too_near_are_told_the_distance_that_would_do():
         (HINGE, {"copies": {"across": 200}}, "give the mount too"),
         (HINGE, {"copies": {"phase": [0]}}, "phases"),
         (HINGE, {"copies": {"phases": 2}}, "a list of degrees"),
+        (HINGE, {"copies": {"phases": []}}, "give from 1"),
+        (HINGE, {"copies": {"phases": [0, 0]}, "loads": {"torques": {"rod": 1}}}, "'rod'"),
+        ("hinge", {"copies": {"phases": [0, 0]}}, "Mechanism"),
         (crank_rocker(), {"copies": {"phases": [0, 90]}, "frame": "one-plate"}, "several plates"),
         (crank_rocker(), {"copies": {"phases": [0, 90]}, "links": {"rod": {}}}, "'rod'"),
     ],

@@ -130,7 +130,8 @@ def test_every_inch_screw_has_a_washer_and_nut_that_fit() -> None:
 
 def test_a_screw_head_stands_beside_the_boss_of_a_coupling() -> None:
     for bore, size in std.FLANGE_COUPLINGS.items():
-        assert bore / 2 < std.D_SHAFTS[bore] < bore < size.boss_diameter
+        assert bore < size.boss_diameter
+        assert bore == 4 or bore / 2 < std.D_SHAFTS[bore] < bore  # 4 is a motor's own shaft
         assert size.boss_diameter + std.SCREWS[size.screw].head_diameter < size.hole_circle
         assert size.hole_circle + size.screw < size.flange_diameter
 

@@ -11,7 +11,7 @@ from whole_machines import job_of
 
 import mechsynth as ms
 from mechsynth import cli
-from mechsynth.builder import running_of
+from mechsynth.builder import running_of, steps_of
 from mechsynth.jobs.job import read_job
 from mechsynth.jobs.run import make
 from mechsynth.output.physics.engine import Engine
@@ -71,6 +71,16 @@ def test_the_gripper_holds_a_block_up_to_the_weight_that_friction_bears():
     assert grip.severity == "pass"
     assert ms.try_out(machine, block=replace(job.block, mass=0.7 * most)).ok
     assert not ms.try_out(machine, block=replace(job.block, mass=1.3 * most)).ok
+    away = ms.try_out(machine, block=replace(job.block, at=(0, -300)))
+    assert not away.ok and "`at`" in away.findings[0].remedy
+    with pytest.raises(ms.InputError, match="deep in the open jaws"):
+        ms.try_out(machine, block=replace(job.block, size=(56, 20)))
+
+
+def test_the_grippers_steps_hold_the_servo_and_time_the_gears():
+    texts = [step.text for step in steps_of(make(job_of("gripper")).machine)]
+    assert texts[0].endswith("servo MG996R, washer, locknut (tight).")
+    assert sum("Mesh right arm with left arm" in text for text in texts) == 1
 
 
 @pytest.mark.slow
@@ -163,7 +173,8 @@ def test_numbers_are_worked_out_before_units_are_converted(tmp_path):
     ("formula", "message"),
     [
         ("c + 1", "In stroke, .* Choose from: a"),
-        ("1 / (a - 3)", "has no value"),
+        ("1 / (a - 3)", "has no value with a = 3"),
+        ("2", "Nothing uses a"),
         ("__import__('os')", "cannot be worked out"),
         ("a +", "cannot be worked out"),
     ],
@@ -171,6 +182,13 @@ def test_numbers_are_worked_out_before_units_are_converted(tmp_path):
 def test_wrong_arithmetic_is_refused(tmp_path, formula, message):
     with pytest.raises(ms.InputError, match=message):
         read(tmp_path, f'[numbers]\na = 3\n{YOKE}stroke = "= {formula}"\n')
+
+
+def test_a_fault_in_a_worked_out_number_names_the_typed_ones():
+    with pytest.raises(ms.InputError, match="no value with force = -80"):
+        job_of("clamp", force=-80)
+    with pytest.raises(ms.InputError, match="opening is '50mm'; give a number"):
+        job_of("gripper", opening='"50mm"')
 
 
 def test_a_load_may_be_a_table_by_drive(tmp_path):

@@ -22,6 +22,8 @@ from mechsynth.jobs.run import make
 
 ROOT = Path(__file__).resolve().parents[2]
 NAMES = sorted(path.stem for path in ROOT.glob("templates/*.toml"))
+# These size their own pins and sheet to their loads. Each has the kits that are too weak for it.
+HEAVY = {"clamp": ("inch", "printed"), "hatch": ("inch",)}
 
 
 @pytest.fixture(autouse=True)
@@ -70,8 +72,16 @@ def test_job_and_script_give_one_sound_machine(name):
 @pytest.mark.slow
 def test_each_is_built_from_parts_that_can_be_had(name, kit):
     job, (process, pin) = read_job(ms.new(name)[0]), KITS[kit]
+    if name in HEAVY and kit != "inch":
+        process, pin = process if kit == "printed" else job.process, job.options["pin"]
+    if (name, kit) == ("gripper", "inch"):
+        pin = 0.112 * 25.4  # a number 8 leaves no room for the screws of its gears
     job = replace(job, process=process, options={**job.options, "kit": kit, "pin": pin})
-    assert_obtainable(make(job).machine, kit)
+    machine = make(job).machine
+    if kit in HEAVY.get(name, ()):
+        assert not machine.ok and {"pin-bending", "link-stress"} & set(faults(machine))
+    else:
+        assert_obtainable(machine, kit)
 
 
 @pytest.mark.parametrize("name", NAMES)

@@ -155,6 +155,12 @@ def test_a_motor_stalls_where_the_load_first_needs_more_than_it_has():
     assert ms.try_out(ms.build(mechanism, ms.CNC(), drive="25ga", loads=loads)).ok
 
 
+def test_a_link_may_have_the_name_of_mujocos_own_body():
+    points = {"O": (0, 0), "A": (0, 40), "B": (100, 80), "Q": (100, 0)}
+    links = {"world": ["O", "Q"], "crank": ["O", "A"], "rod": ["A", "B"], "arm": ["Q", "B"]}
+    assert ms.try_out(ms.build(ms.Mechanism(points, links, "world", "crank"))).ok
+
+
 def test_the_file_is_written_without_mujoco_and_a_run_says_how_to_get_it(tmp_path):
     script = (
         "import sys; sys.modules['mujoco'] = None; import mechsynth as ms;"

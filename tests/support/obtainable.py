@@ -4,7 +4,7 @@ import re
 from fractions import Fraction
 
 import mechsynth as ms
-from mechsynth.analysis.loads.stock_springs import EXTENSION_SPRINGS
+from mechsynth.analysis.loads.stock_springs import EXTENSION_SPRINGS, GAS_STRUTS
 from mechsynth.builder import distinct_parts
 from mechsynth.builder import standards as std
 
@@ -23,6 +23,17 @@ TABLES = {
     "washer": (std.WASHERS, std.INCH_WASHERS, std.SMALL_WASHERS, std.LARGE_WASHERS),
     "bush": (std.BUSHES, std.FLANGED_BUSHES),
 }
+MOTORS = ("servo", "gear motor")
+# Articles that are known by their designation alone.
+LISTED = {
+    "spring": {spring.designation for spring in EXTENSION_SPRINGS},
+    "gas strut": {strut.designation for strut in GAS_STRUTS},
+    "servo": {std.SERVO.name, std.SG90.name},
+    "gear motor": {std.N20.name, std.TT.name, std.GA25.name},
+    "flange coupling": {f"{bore:g}" for bore in std.FLANGE_COUPLINGS},
+    "collar": {f"DIN 705 A {bore:g}" for bore in std.COLLARS},
+    "rubber foot": {"{:g}x{:g}".format(*std.RUBBER_FOOT)},
+}
 
 
 def in_a_table(part):
@@ -40,15 +51,20 @@ def assert_obtainable(machine, kit):
     """It passes; and each part is made by the process, is stock, or is sawn to a round length."""
     assert machine.ok, [str(f) for f in machine.findings if f.severity == "fail"]
     process = machine.process
-    for name, part in distinct_parts(machine).items():
+    parts = distinct_parts(machine)
+    has_motor = any(name.startswith(MOTORS) for name in parts)
+    for name, part in parts.items():
         if part.source == "included":
             continue
-        by = part.by(process)
+        by, kind = part.by(process), name.removesuffix(f" {part.designation}")
         assert by in {process.name, "stock", "saw", *["lathe"] * (kit == "machined")}, name
-        assert part.made or kit != "printed" or name.startswith("spring"), name
-        assert part.made or kit != "inch" or not re.search(r"\bM\d|ISO|DIN", name)
-        if by == "stock" and name.startswith("spring"):
-            assert part.designation in {spring.designation for spring in EXTENSION_SPRINGS}
+        # Motors and their couplings have M3 holes, whatever the kit.
+        for_motor = has_motor and (kind in MOTORS or re.search(r"\bM3|7089 3$", name))
+        if not (part.made or for_motor):
+            assert kit != "printed" or kind in ("spring", "gas strut"), name
+            assert kit != "inch" or not re.search(r"\bM\d|ISO|DIN", name)
+        if by == "stock" and kind in LISTED:
+            assert part.designation in LISTED[kind], name
         elif by == "stock":
             assert in_a_table(part), name
         elif by == "saw":

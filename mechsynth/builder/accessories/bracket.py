@@ -17,6 +17,7 @@ from ..pins.t_slot import TSlot, mortise, tabbed
 from .base import keep_clear, named, plate_of, post_for, screw_on
 from .carriers import Carrier, spelt, steps
 
+LID_STEP = "The lid"
 LENGTH = 50.0  # mm along the lid
 END = 8.0  # mm from a screw to the end of the bracket
 LEDGE = 10.0  # mm from the lid's screws to the front of the machine, and to the bracket's own edge
@@ -88,11 +89,11 @@ class Bracket(Carrier):
             behind = "the wall" if layout.options.mount else "the back of the frame"
             return (
                 f"Drill the lid {lid_post.hole(True):.1f} mm at {places}, {screws[0].z:.1f} mm from"
-                f" {behind}. Lay it on the bracket of {self.link}, over any packers, and fasten it"
-                " from below."
+                f" {behind}, or mark it through the bracket. Lay it on the bracket of"
+                f" {self.link}, over any packers, and fasten it from below."
             )
 
-        layout.closings.append(Closing(tag, "The lid", text))
+        layout.closings.append(Closing(tag, LID_STEP, text))
         self.say(
             layout,
             f"The bracket of {self.link} holds a lid {self.grip:g} mm thick by two"

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from itertools import combinations
+from itertools import combinations, compress
 
 import shapely
 
@@ -109,9 +109,15 @@ def _passes(shank: Piece, piece: Piece) -> bool:
     """Whether the shank goes through the piece, or into it."""
     if piece.attitude == "lying" or not (piece.link == shank.link or piece.joints & shank.joints):
         return False
-    level = (s for s in piece.slabs if min(s.high, shank.high) - max(s.low, shank.low) > NEAR)
+    return bool(levels_passed(shank, piece))
+
+
+def levels_passed(shank: Piece, piece: Piece) -> list[float]:
+    """The middle z of each layer of the piece that the shank is in."""
+    level = [s for s in piece.slabs if min(s.high, shank.high) - max(s.low, shank.low) > NEAR]
     rims = [shapely.Polygon(slab.profile.polygon.exterior) for slab in level]
-    return bool(shapely.intersects_xy(rims, shank.at.real, shank.at.imag).any())
+    inside = shapely.intersects_xy(rims, shank.at.real, shank.at.imag)
+    return [(slab.low + slab.high) / 2 for slab in compress(level, inside)]
 
 
 def _touch(a: Piece, b: Piece) -> bool:

@@ -11,13 +11,13 @@ order of assembly.
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from ...model import Finding, Mechanism
+from ...model import Finding, Gear, Mechanism
 from ..geometry.sweep import Sweep
 from ..layout import Closing
 from ..part import Piece
 from .access import Access
 from .items import SHANKS, Fastener, Item, Unit, items_of
-from .words import placing, threading, title_of
+from .words import meshing, placing, threading, title_of
 
 LONG_ROD = 150.0  # mm
 
@@ -131,17 +131,26 @@ def _worded(
     mechanism: Mechanism, access: Access, fittings: Sequence[_Fitting], items: Sequence[Item]
 ) -> Iterator[Step]:
     used: set[Item] = set()
+    apart = list(mechanism.gears)
     for fasteners, group, poses in fittings:
         new = [item for item in group if item not in used]
         used.update(new)
         aside = [i for i in new if isinstance(i, Unit) and i not in fasteners[0].holds]
         words = [placing(aside)] * bool(aside) + [threading(fasteners)]
+        meshed = [gear for gear in apart if _has_both(gear, group)]
+        apart = [gear for gear in apart if gear not in meshed]
+        words += map(meshing, meshed)
         if not poses & 1:
             words.insert(0, "Move the links to where the picture has them.")
         title, text = title_of(mechanism, fasteners), " ".join(words)
         yield Step(title, text, _pieces(new), _pieces(group), access.drive(poses))
     if left := [item for item in items if isinstance(item, Unit) and item not in used]:
         yield Step("The rest", placing(left), _pieces(left), _pieces(items), 0.0)
+
+
+def _has_both(gear: Gear, group: Sequence[Item]) -> bool:
+    toothed = {p.link for p in _pieces(group) if p.part.name.endswith((" gear", " rack"))}
+    return {gear.leader, gear.link} <= toothed
 
 
 def _with_rods_first(steps: tuple[Step, ...]) -> tuple[Step, ...]:

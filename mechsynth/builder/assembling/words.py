@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from itertools import groupby
 
-from ...model import Mechanism
+from ...model import Gear, Mechanism
 from ..part import Piece
-from .items import SHANKS, Fastener, Unit
+from .items import SHANKS, Fastener, Unit, levels_passed
 
 
 def title_of(mechanism: Mechanism, fasteners: Sequence[Fastener]) -> str:
@@ -24,6 +24,10 @@ def placing(units: Sequence[Unit]) -> str:
     return f"Put in place, from the back: {', '.join(map(_hinted, units))}."
 
 
+def meshing(gear: Gear) -> str:
+    return f"Mesh {gear.leader} with {gear.link} just as the picture has them, to the tooth."
+
+
 def _hinted(unit: Unit) -> str:
     hints = [piece.hint for piece in unit.pieces if piece.hint]
     return f"{unit.name} ({hints[0]})" if hints else unit.name
@@ -36,12 +40,18 @@ def threading(fasteners: Sequence[Fastener]) -> str:
     stack = [piece for piece in fastener.pieces if piece is not shank]
     for unit in fastener.holds:
         stack += [max(unit.pieces, key=lambda p: _prominence(p, shank))]
-    stack.sort(key=lambda piece: round(sense * (piece.low + piece.high), 3))
+    stack.sort(key=lambda piece: round(sense * _level(piece, shank), 3))
     which = shank.part.name if count == 1 else f"{count} x {shank.part.name}"
     side = "front" if fastener.head_up else "back"
     if shank.part.article and shank.part.article.sawn:
         return f"Saw {which}. Thread on, from the {side} end: {_folded(stack)}."
     return f"Take {which}, with the head to the {side}. Thread on: {_folded(stack)}."
+
+
+def _level(piece: Piece, shank: Piece) -> float:
+    """Its z on the shank. A servo is held by its tabs, which are far from its middle."""
+    passed = levels_passed(shank, piece) if piece.role == "servo" else []
+    return passed[0] if passed else (piece.low + piece.high) / 2
 
 
 def _prominence(piece: Piece, shank: Piece) -> tuple[bool, ...]:

@@ -16,7 +16,7 @@ import numpy as np
 
 from ...analysis.loads.given import Loads, Mass, Spring, as_loads, locate, sampled
 from ...kinematics import driver_of, links_of, posed, simulate, travel
-from ...model import InputError, Mechanism, joints_of, pins_of, spots, with_joints
+from ...model import InputError, Mechanism, joints_of, pins_of, spots, validate, with_joints
 from ...model.geometry import Reals
 from ...model.sketch import xy
 from .naming import Renaming
@@ -143,6 +143,8 @@ def _inherited(table: Any, names: Sequence[Callable[[str], str]]) -> Any:
 def _loads(mechanism: Mechanism, loads: Loads, copies: Sequence[_Copy]) -> Loads:
     """Those on the shared links act once. Each copy has all the others."""
     shared = mechanism.ground, mechanism.driver
+    for link in (*loads.torques, *(mass.link for mass in loads.masses)):
+        validate.choice("A link of the loads", link, mechanism.links)
     forces, torques, masses, springs = {}, {}, [], []
     for copy in copies:
         names, own = copy.names, set(mechanism.links) - set(shared * (copy is not copies[0]))
@@ -150,10 +152,10 @@ def _loads(mechanism: Mechanism, loads: Loads, copies: Sequence[_Copy]) -> Loads
             if locate(mechanism, point)[0] in own:
                 forces[names.point(point)] = copy.load(point, force, 2)
         for link, torque in loads.torques.items():
-            if link in own or link not in mechanism.links:
+            if link in own:
                 torques[names.link(link)] = copy.load(link, torque)
         for link, mass, centre, inertia in (vars(mass).values() for mass in loads.masses):
-            if link in own or link not in mechanism.links:
+            if link in own:
                 masses.append(
                     Mass(names.link(link), mass, copy.place(link, complex(*centre)), inertia)
                 )

@@ -20,9 +20,10 @@ def reflected(pieces: Sequence[Piece], across: float) -> Iterator[Piece]:
             yield replace(piece, z=z - part.height * (1 if piece.attitude == "upright" else -1))
         elif lying:
             yield replace(piece, part=part, z=z, rolled=way == "rolled")
+        elif piece.attitude == "upright":
+            yield replace(piece, part=part, z=z, attitude="inverted")
         else:
-            turned = "inverted" if piece.attitude == "upright" else "upright"
-            yield replace(piece, part=part, z=z, attitude=turned)
+            yield replace(piece, part=part, z=z, attitude="upright")
 
 
 def _way(part: Part, lying: bool) -> tuple[Part, str]:

@@ -3,16 +3,18 @@
 One side is built and checked, under half of what acts on the lid. The other is its reflection.
 """
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
 from ...analysis.loads.given import Loads, Spring, as_loads, locate, sampled
 from ...model import BuildError, Finding, InputError, Mechanism, joints_of, with_joints
+from ..accessories.bracket import LID_STEP
 from ..assembling.steps import Step
 from ..checks.effort import EFFORT_CODES, Running, effort_findings
 from ..checks.masses import link_masses
 from ..machine import Machine, loads_of, mounting_of, pieces_of, running_of, steps_of
+from ..part import Piece
 from .naming import Renaming
 from .reflecting import reflected
 
@@ -23,7 +25,8 @@ def shared_links(mechanism: Mechanism, settings: Mapping[str, Any]) -> set[str]:
     """The lid is what has a carrier, or else the output."""
     if settings["mount"] is None:
         raise InputError("`across` is the distance between two walls; give the mount too.")
-    if settings["attach"] or len(joints_of(mechanism)) > len(mechanism.sliders + mechanism.slots):
+    wheels = len(joints_of(mechanism)) - len(mechanism.sliders) - len(mechanism.slots)
+    if settings["attach"] or wheels:
         raise InputError(
             "`across` takes pins, sliders and slots, but no wheels or attached solids."
         )
@@ -96,11 +99,6 @@ def twinned(side: Machine, settings: Mapping[str, Any], across: float) -> Machin
         for spring in side._springs
     )
     running = _running(side, settings["loads"], names, [*link_masses(pieces + others, "acrylic")])
-    text = (
-        "Make the second side as the mirror image of the first: the same parts, with every plate"
-        f" turned over. Screw it to the opposite wall, {across:g} mm away, before the lid goes on."
-    )
-    step = Step("The other side", text, others, pieces + others, 0.0)
     message = (
         f"There are two sides, on walls {across:g} mm apart. Each is checked under half of what"
         f" acts on {', '.join(sorted(shared - {mechanism.ground}))}; the effort is that of both."
@@ -116,11 +114,31 @@ def twinned(side: Machine, settings: Mapping[str, Any], across: float) -> Machin
         findings=findings,
         _pieces=pieces + others,
         _loads=loads_of(side) and running.borne,
-        _steps=(*steps_of(side), step) if steps_of(side) else (),
+        _steps=tuple(_steps(steps_of(side), dict(zip(pieces, others, strict=True)), across)),
         _mounting=mounting and mounting._replace(walls=2),
         _springs=side._springs + springs,
         _running=running,
     )
+
+
+def _steps(own: Sequence[Step], images: Mapping[Piece, Piece], across: float) -> Iterator[Step]:
+    """The first side, the second, and then the lid on both."""
+    lids = [step for step in own if step.title == LID_STEP]
+    yield from (step for step in own if step.title != LID_STEP)
+    late = {piece for step in lids for piece in step.added}
+    first = tuple(piece for piece in images if piece not in late)
+    second = tuple(images[piece] for piece in first)
+    text = (
+        "Make the second side as the mirror image of the first: the same parts, with every plate"
+        f" turned over. Screw it to the opposite wall, {across:g} mm away."
+    )
+    present = first + second
+    if own:
+        yield Step("The other side", text, second, present, 0.0)
+    for step in lids:
+        added = (*step.added, *(images[piece] for piece in step.added))
+        present += added
+        yield step._replace(text=f"{step.text} Do so on both sides.", added=added, present=present)
 
 
 def _doubled(mechanism: Mechanism, names: Renaming) -> Mechanism:

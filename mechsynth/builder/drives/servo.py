@@ -78,7 +78,7 @@ class ServoDrive(ShaftDrive):
     size: ClassVar[Servo] = SERVO
     horn: ClassVar[str] = "25T round aluminium horn"
     hint: ClassVar[str] = (
-        "it goes onto the servo with that at mid swing and the crank at mid travel"
+        "set the servo to mid swing, and turn the horn to suit its link at mid travel"
     )
 
     def shaft(self, running: bool = False) -> Horn:

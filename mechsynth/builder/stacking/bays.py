@@ -42,7 +42,7 @@ class BayArranger(Arranger):
                 cheek.bay = bay
             if count == 2:
                 layout.styles[own[0]] = shaft_of(layout.kit, "web")
-                layout.rule(*cheeks, cheeks[0].thickness)
+                layout.rule(cheeks[0], cheeks[1], cheeks[0].thickness)
             self.cheeks.append(cheeks)
 
     def _add_pins(self) -> None:

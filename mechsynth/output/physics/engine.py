@@ -13,11 +13,11 @@ from ...kinematics import driver_of
 from ...model import DesignError
 from ...model.geometry import Reals
 from .elements import METRE, RIGID, metres
-from .mjcf import DRIVES, per_drive, per_effort, physics_xml
+from .mjcf import DRIVES, body_of, per_drive, per_effort, physics_xml
 from .record import FRAME, Record
 from .work import Block
 
-BLOCK = "the block"
+BLOCK = "the gripped block"
 
 
 class Engine:
@@ -54,6 +54,12 @@ class Engine:
         """How far the block has moved, in mm."""
         return complex(*(self.data.joint(f"{BLOCK} {way}").qpos[0] * METRE for way in "xy"))
 
+    @property
+    def gaps(self) -> Reals:
+        """In mm, at each place where something touches the block. Overlaps are below 0."""
+        contact, block = self.data.contact, self.model.geom(BLOCK).id
+        return np.asarray(contact.dist[(contact.geom == block).any(axis=1)] * METRE)
+
     def limit(self, number: int, effort: float) -> None:
         """Let that drive give no more than this."""
         actuator = self._drives[number]
@@ -70,11 +76,11 @@ class Engine:
         asked = np.asarray(drives, float).reshape(-1, len(self._drives))
         rows = [self._frame(row) for row in asked]
         drive, effort, places, attitudes = (np.array(column) for column in zip(*rows, strict=True))
-        ground = self.model.body(self.mechanism.ground).id
+        ground = self.model.body(body_of(self.mechanism.ground)).id
         place, attitude = places[:, ground], attitudes[:, ground]
         turn, shift = {}, {}
         for link in self.mechanism.links:
-            k = self.model.body(link).id
+            k = self.model.body(body_of(link)).id
             seen = np.stack([attitudes[:, k, :, 0], places[:, k] - place], axis=1) @ attitude
             turn[link], shift[link] = (seen[:, :, 0] + 1j * seen[:, :, 1]).T
         return Record(asked, drive, effort, turn, shift, place, attitude)
@@ -124,7 +130,7 @@ class Engine:
     def _add_floor(self, scene: Any) -> None:
         slabs = (slab for piece in pieces_of(self.machine) for slab in piece.slabs)
         lowest = min(slab.profile.polygon.bounds[1] for slab in slabs)
-        scene.body(self.mechanism.ground).add_freejoint()
+        scene.body(body_of(self.mechanism.ground)).add_freejoint()
         plane = {"type": mujoco.mjtGeom.mjGEOM_PLANE, "size": [0, 0, 1], "quat": [1, -1, 0, 0]}
         scene.worldbody.add_geom(pos=metres(1j * (lowest - 0.5)), **plane)
 
@@ -141,6 +147,7 @@ class Engine:
             kind = mujoco.mjtJoint.mjJNT_HINGE if way == "z" else mujoco.mjtJoint.mjJNT_SLIDE
             body.add_joint(name=f"{BLOCK} {way}", type=kind, axis=axis)
         body.add_geom(
+            name=BLOCK,
             type=mujoco.mjtGeom.mjGEOM_BOX,
             size=np.array([*block.size, 0.9 * plate.part.height]) / 2 / METRE,
             friction=[block.friction, 0, 0],

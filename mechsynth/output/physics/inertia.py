@@ -79,7 +79,7 @@ def _slab_moments(slab: Slab) -> Reals:
         b = np.roll(a, -1)
         areas = cross(a, b) / 2 * (1 if contour is profile.outer else -1)
         corners = [np.array([z.real, z.imag, np.ones(len(z))]) for z in (0 * a, a, b)]
-        plane += sum((rows * areas) @ rows.T for rows in (*corners, sum(corners))) / 12
+        plane += sum((rows * areas) @ rows.T for rows in (*corners, np.sum(corners, axis=0))) / 12
     moments, kept = np.zeros((4, 4)), [0, 1, 3]
     moments[np.ix_(kept, kept)] = plane * (high - low)
     moments[2, kept] = moments[kept, 2] = plane[2] * (high**2 - low**2) / 2

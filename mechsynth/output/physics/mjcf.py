@@ -17,7 +17,7 @@ from ..order import Order
 from .elements import METRE, RIGID, add, metres
 from .inertia import inertials
 from .shapes import add_contacts, add_meshes
-from .tree import Coupling, Tree
+from .tree import Connection, Tree
 
 TIME_STEP, FINE_STEP = 0.0005, 0.0001  # s; the second where links pass through a change point
 DRIVES = ("drive", "second drive")  # the names of the actuators
@@ -42,6 +42,11 @@ def passes_a_change_point(mechanism: Mechanism) -> bool:
     reach = travel(mechanism)
     low, high = reach.working
     return any(reach.period or low <= drive <= high for drive in reach.change_points)
+
+
+def body_of(link: str) -> str:
+    """MuJoCo keeps one name for itself."""
+    return "the link world" if link == "world" else link
 
 
 def per_drive(axis: Axis) -> float:
@@ -81,8 +86,8 @@ class _Writer:
         self._add_body(world, self.mechanism.ground)
         for link in self.tree.branches:
             self._add_body(self.bodies[self.tree.parent[link]], link)
-        for number, coupling in enumerate(self.tree.loops, 1):
-            self._close(coupling, f"loop {number}")
+        for number, connection in enumerate(self.tree.loops, 1):
+            self._close(connection, f"loop {number}")
         self._add_gears()
         self._add_drives()
         self._add_loads()
@@ -90,38 +95,47 @@ class _Writer:
         add_contacts(self.bodies, pieces, self.loads.friction)
 
     def _add_body(self, parent: Element, link: str) -> None:
-        body = self.bodies[link] = add(parent, "body", name=link)
+        body = self.bodies[link] = add(parent, "body", name=body_of(link))
         mass, centre, tensor = self.inertials[link]
         inertia = tensor[[0, 1, 2, 0, 0, 1], [0, 1, 2, 1, 2, 2]] / METRE**2
         add(body, "inertial", pos=centre / METRE, mass=mass, fullinertia=inertia)
-        if coupling := self.tree.branches.get(link):
-            self.joints[link] = self._add_joint(body, link, coupling, coupling.link == link)
+        if connection := self.tree.branches.get(link):
+            self.joints[link] = self._add_joint(body, link, connection, connection.link == link)
 
-    def _add_joint(self, body: Element, name: str, coupling: Coupling, forward: bool) -> Element:
-        way = coupling.axis * (1 if forward else -1)
+    def _add_joint(
+        self, body: Element, name: str, connection: Connection, forward: bool
+    ) -> Element:
+        way = connection.axis * (1 if forward else -1)
         return add(
             body,
             "joint",
             name=name,
             type="slide" if way else "hinge",
-            pos=metres(self.tree.place(coupling)),
+            pos=metres(self.tree.place(connection)),
             axis=(way.real, way.imag, 0) if way else (0, 0, 1),
-            frictionloss=self._friction(coupling),
+            frictionloss=self._friction(connection),
         )
 
-    def _close(self, coupling: Coupling, name: str) -> None:
+    def _close(self, connection: Connection, name: str) -> None:
         """A pin is a `connect`. A guide gets a light runner, to which the link is joined."""
-        base, link = coupling.base, coupling.link
-        anchor = metres(self.tree.place(coupling), self.inertials[link].centre[2])
-        if coupling.axis:
+        base, link = connection.base, connection.link
+        anchor = metres(self.tree.place(connection), self.inertials[link].centre[2])
+        if connection.axis:
             base = name = f"the runner of {name}"
-            runner = add(self.bodies[coupling.base], "body", name=name, gravcomp=1)
+            runner = add(self.bodies[connection.base], "body", name=name, gravcomp=1)
             add(runner, "inertial", pos=anchor, **RUNNER)
-            self._add_joint(runner, name, coupling, True)
-        kind = "connect" if coupling.turns else "weld"
-        add(self.equality, kind, body1=base, body2=link, anchor=anchor, **self.stiff)
-        if not coupling.axis:
-            self._add_turn(name, link, base, frictionloss=self._friction(coupling))
+            self._add_joint(runner, name, connection, True)
+        kind = "connect" if connection.turns else "weld"
+        add(
+            self.equality,
+            kind,
+            body1=body_of(base),
+            body2=body_of(link),
+            anchor=anchor,
+            **self.stiff,
+        )
+        if not connection.axis:
+            self._add_turn(name, link, base, frictionloss=self._friction(connection))
 
     def _add_turn(self, name: str, link: str, base: str, **attributes: float) -> bool:
         """A tendon as long as one link has turned on another, unless they never do."""
@@ -133,15 +147,15 @@ class _Writer:
                 add(tendon, "joint", joint=hinge, coef=turns[hinge])
         return any(turns.values())
 
-    def _friction(self, coupling: Coupling) -> float:
+    def _friction(self, connection: Connection) -> float:
         """MuJoCo's does not grow with the load, so it is that of the joint's mean load."""
         if self.borne is None:
             return 0.0
-        point, link, friction = coupling.point, coupling.link, self.loads.friction
-        if not coupling.turns:
+        point, link, friction = connection.point, connection.link, self.loads.friction
+        if not connection.turns:
             return friction * float(np.abs(self.borne.guides[link][:, 0]).mean())
         force = float(np.hypot(*self.borne.pins[point][link].T).mean())
-        if coupling.axis:
+        if connection.axis:
             return friction * force
         return friction * force * pin_diameters(self.mechanism, self.loads)[point] / 2 / METRE
 

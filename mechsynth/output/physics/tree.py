@@ -6,7 +6,7 @@ from typing import NamedTuple
 from ...model import Mechanism, spots
 
 
-class Coupling(NamedTuple):
+class Connection(NamedTuple):
     """`link` turns on `base` at `point`, or slides along `axis`; in a slot, it does both."""
 
     point: str
@@ -17,7 +17,7 @@ class Coupling(NamedTuple):
 
 
 class Tree:
-    """Each moving link hangs from its parent by the coupling in `branches`. The rest are `loops`.
+    """Each moving link hangs from its parent by the connection in `branches`. The rest are `loops`.
 
     Joints with the ground go into the tree first, since drives and gears act on those. Sliders
     come next, as a loop is closed most exactly at a pin.
@@ -25,29 +25,29 @@ class Tree:
 
     def __init__(self, mechanism: Mechanism) -> None:
         self.mechanism, ground = mechanism, mechanism.ground
-        couplings = sorted(_couplings(mechanism), key=self._urgency)
+        connections = sorted(_connections(mechanism), key=self._urgency)
         group = {link: {link} for link in mechanism.links}
-        kept, self.loops = list[Coupling](), list[Coupling]()
-        for coupling in couplings:
-            base, link = group[coupling.base], group[coupling.link]
-            if base is link or (coupling.axis and coupling.turns):
-                self.loops.append(coupling)
+        kept, self.loops = list[Connection](), list[Connection]()
+        for connection in connections:
+            base, link = group[connection.base], group[connection.link]
+            if base is link or (connection.axis and connection.turns):
+                self.loops.append(connection)
                 continue
-            kept.append(coupling)
+            kept.append(connection)
             base |= link
             group |= dict.fromkeys(link, base)
-        self.branches: dict[str, Coupling] = {}
+        self.branches: dict[str, Connection] = {}
         self.parent: dict[str, str] = {}
         reached = [ground]
         for parent in reached:
-            for coupling in kept:
-                ends = {coupling.base, coupling.link}
+            for connection in kept:
+                ends = {connection.base, connection.link}
                 if parent in ends and (child := min(ends - {parent})) not in reached:
-                    self.branches[child], self.parent[child] = coupling, parent
+                    self.branches[child], self.parent[child] = connection, parent
                     reached.append(child)
 
-    def place(self, coupling: Coupling) -> complex:
-        return spots(self.mechanism)[coupling.point]
+    def place(self, connection: Connection) -> complex:
+        return spots(self.mechanism)[connection.point]
 
     def hinges(self, link: str) -> list[str]:
         """The links on the way from the ground whose hinges add up to this one's turn."""
@@ -61,16 +61,16 @@ class Tree:
         held = self.parent[driver] == self.mechanism.ground
         return driver if held else next(sliding)
 
-    def _urgency(self, coupling: Coupling) -> tuple[bool, ...]:
+    def _urgency(self, connection: Connection) -> tuple[bool, ...]:
         mechanism = self.mechanism
-        grounded = mechanism.ground in (coupling.base, coupling.link)
-        drives = coupling.link in (mechanism.driver, mechanism.second_driver)
-        return not (drives and (grounded or bool(coupling.axis))), not grounded, coupling.turns
+        grounded = mechanism.ground in (connection.base, connection.link)
+        drives = connection.link in (mechanism.driver, mechanism.second_driver)
+        return not (drives and (grounded or bool(connection.axis))), not grounded, connection.turns
 
 
-def _couplings(mechanism: Mechanism) -> Iterator[Coupling]:
+def _connections(mechanism: Mechanism) -> Iterator[Connection]:
     for point, links in mechanism.pins.items():
         base, *others = sorted(links, key=lambda k: (k != mechanism.ground, k != mechanism.driver))
-        yield from (Coupling(point, base, link) for link in others)
-    yield from (Coupling(s.at, s.guide, s.link, s.axis, False) for s in mechanism.sliders)
-    yield from (Coupling(s.at, s.guide, s.link, s.axis) for s in mechanism.slots)
+        yield from (Connection(point, base, link) for link in others)
+    yield from (Connection(s.at, s.guide, s.link, s.axis, False) for s in mechanism.sliders)
+    yield from (Connection(s.at, s.guide, s.link, s.axis) for s in mechanism.slots)

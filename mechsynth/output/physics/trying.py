@@ -178,10 +178,20 @@ class _Bench:
     def grip(self) -> Iterator[Finding]:
         """The jaws press with what the drive can keep up, and not with all that it has."""
         engine, driver = self.engine, self.mechanism.driver
+        if (overlap := -engine.gaps.min(initial=0)) > EXACT:
+            raise InputError(
+                f"The block lies {overlap:.1f} mm deep in the open jaws. Give it a smaller size, or"
+                " an `at` between them, or open them further."
+            )
         if rating := self.ratings[driver]:
             engine.limit(0, rating.effort)
         self.record = engine.run(self._move(max(self.low, self.high, key=abs)))
         self._rest()
+        if not engine.gaps.size:
+            message = "The jaws close without touching the block."
+            remedy = "Give the block an `at` between the jaws, or a greater size."
+            yield Finding("grips", "fail", message, driver, remedy=remedy)
+            return
         engine.drop_block()
         self._rest(1.0)
         slip, drive = abs(engine.block.imag), float(self.record.drive[-1, 0])
@@ -193,7 +203,8 @@ class _Bench:
             driver,
             slip,
             SLIP,
-            "Choose a stronger drive or shorter jaws, or line them with rubber for more friction.",
+            "Choose a stronger drive, shorter jaws or a lighter block; or line the jaws with"
+            " rubber, and give the block that `friction`.",
             drive,
         )
 
@@ -240,7 +251,9 @@ class _Bench:
         for k, (link, rating) in enumerate(self.ratings.items()):
             axis, efforts = driver_of(self.mechanism, link), np.abs(record.effort[:, k])
             stalls = self._stalls(record, k)
-            drive = float(record.drive[stalls.argmax() if stalls.any() else efforts.argmax(), k])
+            frame = stalls.argmax() if stalls.any() else efforts.argmax()
+            # One that cannot even hold its load has sunk back before the run starts.
+            drive = float((record.asked if stalls[0] else record.drive)[frame, k])
             peak, limit = float(efforts.max()), rating.effort if rating else None
             given = f"; {rating.source} gives {rating.effort:.4g}" if rating else ""
             remedy = "Choose a stronger drive, lighten the load, or balance it with a spring."
