@@ -68,7 +68,8 @@ def assert_obtainable(machine, kit):
         elif by == "stock":
             assert in_a_table(part), name
         elif by == "saw":
-            step = Fraction("3.175") if kit == "inch" else 1
+            in_inches = kit == "inch" and not (for_motor or name.startswith("D-shaft"))
+            step = Fraction("3.175") if in_inches else 1
             assert name.startswith(SAWN) and Fraction(f"{part.height:.3f}") % step == 0
         elif by in ("laser", "cnc") and kit != "machined":
             assert part.outline and abs(part.height - process.thickness) < 1e-9, name
