@@ -34,6 +34,7 @@ machine = ms.build(
     arms,
     ms.Laser(thickness=4, material="plywood"),
     drive="servo",
+    clearance=max(1, 0.6 * k),
     stand="flat",
     carry={"left rod": "pen"},
     stops=False,  # a servo would strain against them
