@@ -65,7 +65,7 @@ class _Numbers:
             return self.known[formula]
         for name in names:
             if type(own := self.known[name]) not in (int, float):
-                raise InputError(f"{name} is {validate.shown(own)}; give a number, with no unit.")
+                raise InputError(f"{name} is {validate.shown(own)}; give a plain number, unquoted.")
         numbers = {name: own for name, own in self.known.items() if type(own) in (int, float)}
         try:
             with np.errstate(all="ignore"):

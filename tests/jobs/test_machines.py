@@ -187,7 +187,7 @@ def test_wrong_arithmetic_is_refused(tmp_path, formula, message):
 def test_a_fault_in_a_worked_out_number_names_the_typed_ones():
     with pytest.raises(ms.InputError, match="no value with force = -80"):
         job_of("clamp", force=-80)
-    with pytest.raises(ms.InputError, match="opening is '50mm'; give a number"):
+    with pytest.raises(ms.InputError, match="opening is '50mm'; give a plain number"):
         job_of("gripper", opening='"50mm"')
 
 
