@@ -252,7 +252,7 @@ def _describe(candidate: Candidate) -> str:
     shape = f"{len(mechanism.links)} links"
     if view := as_four_bar(mechanism):
         shape = ", ".join(f"{k} {n:.5g}" for k, n in zip(view.links, view.lengths, strict=True))
-    turning = "; turns fully" if candidate.full_rotation and not mechanism.working_travel else ""
+    turning = "; turns fully" if candidate.full_rotation else ""
     misses = [(candidate.error, "mm"), (candidate.angle_error, "degrees")]
     missed = "".join(f"; misses by {miss:.3g} {unit}" for miss, unit in misses if miss > 1e-8)
     if candidate.stray is not None:
