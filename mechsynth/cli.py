@@ -11,7 +11,7 @@ import sys
 import textwrap
 import time
 from collections.abc import Iterable, Sequence
-from contextlib import redirect_stderr, redirect_stdout, suppress
+from contextlib import nullcontext, redirect_stderr, redirect_stdout, suppress
 from dataclasses import asdict, fields
 from importlib.metadata import version
 from pathlib import Path
@@ -28,7 +28,8 @@ from .jobs.units import quoting_millimetres
 from .model import DesignError, Finding, InputError, MechsynthError
 from .model.fourbar import as_four_bar
 from .output import chain_atlas
-from .output.exporting import OUTPUTS, outputs, write_folder
+from .output.exporting import OUTPUTS, SOLID, outputs, write_folder
+from .output.forking import standing_by
 from .output.order import Order
 from .output.physics.trying import try_out
 from .tasks.result import Candidate
@@ -147,12 +148,12 @@ def _make(arguments: argparse.Namespace) -> None:
     only = options.pop("only", None)
     if arguments.only is not None:
         only = outputs([name.strip() for name in arguments.only.split(",")])
-    with quoting_millimetres(job.units):
-        machine, candidate, found = make(job)
-    order = Order(machine, found, route=job.route, **options)
-    stale = write_folder(
-        order, arguments.output, only, arguments.force, job.sources, arguments.own_process
-    )
+    solid = arguments.own_process and not set(SOLID).isdisjoint(outputs(only))
+    with standing_by("cadquery") if solid else nullcontext() as standby:
+        with quoting_millimetres(job.units):
+            machine, candidate, found = make(job)
+        order = Order(machine, found, route=job.route, fork=arguments.own_process, **options)
+        stale = write_folder(order, arguments.output, only, arguments.force, job.sources, standby)
     parts = distinct_parts(machine)
     made = sum(machine.parts[name] for name in order.stems)
     bought = sum(n for name, n in machine.parts.items() if parts[name].source == "bought")

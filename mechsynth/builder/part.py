@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any, Literal, NamedTuple
 
 from .geometry.profile import Profile, rectangle
@@ -103,6 +103,12 @@ def flat_part(
     return replace(part, marks=marks, mark_depth=MARK_DEPTH * printed, notes=tuple(notes))
 
 
+@lru_cache(maxsize=2048)
+def _placed(profile: Profile, inverted: bool, at: complex, heading: complex) -> Profile:
+    """Like pieces on one axis share one, and so all that is worked out about it."""
+    return (profile.mirrored() if inverted else profile).moved(at, heading)
+
+
 @dataclass(frozen=True, eq=False)
 class Piece:
     """A part in the reference pose, fixed to `link`.
@@ -137,12 +143,13 @@ class Piece:
         placed = []
         for profile, low, high in self.own_slabs:
             if self.attitude == "inverted":
-                profile, low, high = profile.mirrored(), -high, -low
+                low, high = -high, -low
             elif self.attitude == "lying":
                 y0, z0, y1, z1 = profile.polygon.bounds
                 box = rectangle(high - low, y1 - y0, at=complex(low + high, y0 + y1) / 2)
                 profile, low, high = Profile(box), z0, z1
-            placed.append(Slab(profile.moved(self.at, self.heading), self.z + low, self.z + high))
+            profile = _placed(profile, self.attitude == "inverted", self.at, self.heading)
+            placed.append(Slab(profile, self.z + low, self.z + high))
         return tuple(placed)
 
     @cached_property

@@ -32,7 +32,7 @@ def wrap(angle: Any) -> Any:
 
 def to_xy(points: Any) -> Reals:
     """Complex points as an array with a last axis of x and y."""
-    return np.stack([np.real(points), np.imag(points)], axis=-1)
+    return np.array(points, complex, order="C")[..., None].view(float)
 
 
 def from_xy(xy: Any) -> Points:

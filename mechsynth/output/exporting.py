@@ -5,7 +5,7 @@ import shutil
 import warnings
 from collections.abc import Sequence
 from contextlib import suppress
-from functools import cache
+from functools import cache, partial
 from importlib import import_module
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -15,7 +15,7 @@ from ..builder import Machine
 from ..model import DesignError, Finding, InputError, Mechanism, MechsynthError, validate
 from ..tasks.result import Synthesis
 from .folder import same_file, staged
-from .forking import meanwhile
+from .forking import Standby, meanwhile
 from .manifest import Manifest, checks_stamp, digests, output_of, stamp, wall_stamp
 from .order import Order
 from .physics.work import Route
@@ -35,7 +35,6 @@ OUTPUTS = {
     "physics": "physics.mjcf.write_physics",
 }
 SOLID = ("assembly", "parts")  # the outputs that need CadQuery
-MANY_LINKS = 12
 
 
 def export(
@@ -88,11 +87,11 @@ def write_folder(
     only: str | Sequence[str] | None,
     force: bool,
     sources: Sequence[Path] = (),
-    fork: bool = False,
+    standby: Standby | None = None,
 ) -> list[Finding]:
     """As `export`, but it returns its warnings, and spares the `sources` that a job has read.
 
-    With `fork`, a second process writes the rest while this one loads CadQuery for the solids.
+    The solids are written by the process that stands by, if one has loaded CadQuery.
     """
     machine, found = order.machine, order.found
     if not isinstance(machine, Machine):
@@ -121,16 +120,8 @@ def write_folder(
     record.stamps |= {name: stamps[name] for name in wanted}
     read = [*sources, *filter(None, [order.title_block])]
     alike = {path: _is_own_file(path, target, machine.mechanism) for path in read}
-    solid = [name for name in wanted if name in SOLID]
     with staged(target, record, alike) as scratch:
-        if fork and solid:
-            # The drawings of a large machine take longer than all the rest, CadQuery included.
-            many = len(machine.mechanism.links) > MANY_LINKS and "drawings" in wanted
-            aside = ["drawings"] if many else [name for name in wanted if name not in solid]
-            with meanwhile(lambda: _write(order, aside, scratch)):
-                _write(order, [name for name in wanted if name not in aside], scratch)
-        else:
-            _write(order, wanted, scratch)
+        _write_together(order, wanted, scratch, standby)
     stale = [name for name in OUTPUTS if record.stamps.get(name, stamps[name]) != stamps[name]]
     if not stale:
         return []
@@ -197,6 +188,18 @@ def outputs(only: str | Sequence[str] | None) -> list[str]:
     if not names:
         raise InputError(f"only is empty; name some of: {', '.join(OUTPUTS)}.")
     return list(dict.fromkeys(validate.choice("An item of only", name, OUTPUTS) for name in names))
+
+
+def _write_together(order: Order, names: list[str], folder: Path, standby: Standby | None) -> None:
+    """The solids, the drawings and the rest each take about as long, and get a process each."""
+    solids = [name for name in names if name in SOLID and standby]
+    drawings = [name for name in names if name == "drawings" and order.fork]
+    rest = [name for name in names if name not in solids + drawings]
+    with (
+        meanwhile(partial(_write, order.bare(), solids, folder), False, standby),
+        meanwhile(partial(_write, order, rest, folder), bool(drawings)),
+    ):
+        _write(order, drawings, folder)
 
 
 def _write(order: Order, names: Sequence[str], folder: Path) -> None:

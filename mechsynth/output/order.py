@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -19,7 +19,10 @@ if TYPE_CHECKING:  # the tasks are not loaded until there is a synthesis
 
 @dataclass(frozen=True, eq=False)
 class Order:
-    """`found` is the synthesis result that the machine came from, if that is known."""
+    """`found` is the synthesis result that the machine came from, if that is known.
+
+    `fork` says that the process is all our own, so that copies of it may share the work.
+    """
 
     machine: Machine
     found: Synthesis | None = None
@@ -28,6 +31,12 @@ class Order:
     title_block: Path | None = None
     drawing_units: str = "mm"
     route: Route | None = None
+    fork: bool = False
+
+    def bare(self) -> Order:
+        """The pieces alone, which is all that solids need, and quick to send to another process."""
+        pieces = tuple(replace(piece) for piece in pieces_of(self.machine))
+        return Order(Machine(self.machine.mechanism, self.machine.process, (), {}, pieces))
 
     @property
     def ruler(self) -> Ruler:

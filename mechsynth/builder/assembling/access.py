@@ -30,6 +30,14 @@ class Prism(NamedTuple):
     high: float
 
 
+class _Posed:
+    """A shape at each pose, the box round each of those, and that round the whole."""
+
+    def __init__(self, copies: Any) -> None:
+        self.copies, self.boxes = copies, shapely.bounds(copies)
+        self.whole = np.append(self.boxes[:, :2].min(axis=0), self.boxes[:, 2:].max(axis=0))
+
+
 class Access:
     def __init__(self, sweep: Sweep, items: Sequence[Item]) -> None:
         self.sweep, self.items = sweep, items
@@ -37,7 +45,9 @@ class Access:
         self.samples = np.r_[np.abs(sweep.drive).argmin(), spread]
         self.every = (1 << POSES) - 1
         self._prisms = {item: list(_prisms(item)) for item in items}
-        self._placed: dict[int, Any] = {}
+        self._placed: dict[bytes, _Posed] = {}
+        self._known: dict[tuple[str, int], tuple[Any, _Posed]] = {}
+        self._overlaps: dict[tuple[_Posed, _Posed], int] = {}
         self._above: dict[tuple[Item, Item], int] = {}
         self._ways: dict[Fastener, list[list[dict[Item, int]]]] = {}
 
@@ -58,16 +68,19 @@ class Access:
 
     def sliding(self, unit: Item, others: Sequence[Item]) -> int:
         """The poses at which one unit can be drawn out sideways, in its own layer."""
-        there, free = set(others), 0
+        there = set(others)
         for way in WAYS:
             free = self.every
             for prism in self._prisms[unit]:
-                rim = from_xy(shapely.get_coordinates(prism.shape.convex_hull))
-                swept = shapely.multipoints(to_xy(np.r_[rim, rim + AWAY * way])).convex_hull
-                free &= self._free(self._shutting(unit, prism._replace(shape=swept)), there)
+                if free:
+                    rim = from_xy(shapely.get_coordinates(prism.shape.convex_hull))
+                    swept = shapely.linestrings(to_xy(np.r_[rim, rim + AWAY * way])).convex_hull
+                    free &= self._free(
+                        self._shutting(unit, prism._replace(shape=swept), there), there
+                    )
             if free:
-                break
-        return free
+                return free
+        return 0
 
     def reaching(self, fastener: Fastener, present: Iterable[Item]) -> int:
         """The poses at which its head can be driven, and each of its nuts or clips be held."""
@@ -101,15 +114,13 @@ class Access:
                 ways.append(self._shutting(fastener, _along(fastener, not fastener.head_up)))
             yield ways
 
-    def _shutting(self, own: Item, way: Prism) -> dict[Item, int]:
-        copies = self._copies(way)
-        box, shut = shapely.total_bounds(copies), dict[Item, int]()
+    def _shutting(self, own: Item, way: Prism, among: set[Item] | None = None) -> dict[Item, int]:
+        box, shut = self._posed(way.link, way.shape).whole, dict[Item, int]()
         lows, highs, boxes, owners, prisms = self._table
         near = (np.minimum(highs, way.high) - np.maximum(lows, way.low) > NEAR) & _meet(boxes, box)
         for k in np.flatnonzero(near):
-            if owners[k] is not own:
-                mask = _bits(shapely.intersects(copies, self._kept(prisms[k])))
-                shut[owners[k]] = shut.get(owners[k], 0) | mask
+            if owners[k] is not own and (among is None or owners[k] in among):
+                shut[owners[k]] = shut.get(owners[k], 0) | self._overlap(way, prisms[k])
         return shut
 
     def _over(self, a: Item, b: Item) -> int:
@@ -119,15 +130,25 @@ class Access:
             for one in self._prisms[a]:
                 for other in self._prisms[b]:
                     if one.low > other.high - NEAR:
-                        mask |= _bits(shapely.intersects(self._kept(one), self._kept(other)))
+                        mask |= self._overlap(one, other)
             self._above[a, b] = mask
         return self._above[a, b]
+
+    def _overlap(self, a: Prism, b: Prism) -> int:
+        """The poses at which they overlap in the plane."""
+        one, other = self._posed(a.link, a.shape), self._posed(b.link, b.shape)
+        if (one, other) not in self._overlaps:
+            flags = _meet(one.boxes, other.boxes)
+            if flags.any():
+                flags[flags] = shapely.intersects(one.copies[flags], other.copies[flags])
+            self._overlaps[one, other] = _bits(flags)
+        return self._overlaps[one, other]
 
     @cached_property
     def _table(self) -> tuple[Any, ...]:
         """The heights, the box round all its poses, and the item of every prism."""
         owners, prisms = zip(*((i, p) for i in self.items for p in self._prisms[i]), strict=True)
-        boxes = np.array([shapely.total_bounds(self._kept(prism)) for prism in prisms])
+        boxes = np.array([self._posed(prism.link, prism.shape).whole for prism in prisms])
         lows, highs = np.array([(prism.low, prism.high) for prism in prisms]).T
         return lows, highs, boxes, owners, prisms
 
@@ -139,16 +160,17 @@ class Access:
             near[owner].update(owners[k] for k in np.flatnonzero(_meet(boxes, box)))
         return near
 
-    def _kept(self, prism: Prism) -> Any:
-        if id(prism) not in self._placed:
-            self._placed[id(prism)] = self._copies(prism)
-        return self._placed[id(prism)]
-
-    def _copies(self, prism: Prism) -> Any:
-        """Its shape at each pose."""
-        turn, shift = self.sweep.relative(prism.link, self.sweep.ground, self.samples)
-        points = from_xy(shapely.get_coordinates(prism.shape)) * turn[:, None] + shift[:, None]
-        return shapely.set_coordinates(np.full(POSES, prism.shape), to_xy(points.ravel()))
+    def _posed(self, link: str, shape: Any) -> _Posed:
+        """Like shapes on links that move alike share one, as those of copies do."""
+        if (link, id(shape)) not in self._known:
+            turn, shift = self.sweep.relative(link, self.sweep.ground, self.samples)
+            points = from_xy(shapely.get_coordinates(shape)) * turn[:, None] + shift[:, None]
+            key = (points.round(6) + 0.0).tobytes()
+            if key not in self._placed:
+                copies = shapely.set_coordinates(np.full(POSES, shape), to_xy(points.ravel()))
+                self._placed[key] = _Posed(copies)
+            self._known[link, id(shape)] = shape, self._placed[key]  # held, so its id stays its own
+        return self._known[link, id(shape)][1]
 
 
 def _prisms(item: Item) -> Iterable[Prism]:
@@ -194,8 +216,8 @@ def _from_the_side(lock: Piece) -> Iterable[Prism]:
 
 
 def _meet(boxes: Any, box: Any) -> Any:
-    return ((boxes[:, :2] < box[2:]) & (boxes[:, 2:] > box[:2])).all(axis=1)
+    return ((boxes[:, :2] < box[..., 2:]) & (boxes[:, 2:] > box[..., :2])).all(axis=1)
 
 
 def _bits(flags: Any) -> int:
-    return int(flags @ (1 << np.arange(POSES)))
+    return int.from_bytes(np.packbits(flags, bitorder="little").tobytes(), "little")

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from functools import cache
 from itertools import combinations, product
 
 import numpy as np
@@ -25,6 +26,7 @@ def clearance_findings(
 ) -> Iterator[Finding]:
     """The least clearance in the plane, and any parts that run into each other."""
     least: tuple[Gap, Piece, Piece] | None = None
+    nearest = cache(sweep.nearest)  # washers and spacers on one pin are all alike in the plane
     heights = np.array([(piece.low, piece.high) for piece in pieces])
     level = np.minimum(heights[:, None, 1], heights[:, 1]) - np.maximum(
         heights[:, None, 0], heights[:, 0]
@@ -40,7 +42,7 @@ def clearance_findings(
         for one, other in product(a.slabs, b.slabs):
             if min(one.high, other.high) - max(one.low, other.low) > 1e-3:
                 shapes = Shape(a.link, one.profile), Shape(b.link, other.profile)
-                gap = sweep.nearest(*shapes, horizon)
+                gap = nearest(*shapes, horizon)
                 if gap and fitted and _bites(sweep, *shapes, gap):
                     yield _collision(a, b, gap, options.clearance)
                     break

@@ -4,7 +4,7 @@ import cmath
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -122,6 +122,14 @@ class Profile:
     outer: Contour
     holes: tuple[Contour, ...] = ()
 
+    def __hash__(self) -> int:
+        return self._hash
+
+    @cached_property
+    def _hash(self) -> int:
+        """Kept, as a profile is the key of many a cache."""
+        return hash(self.contours)
+
     @property
     def contours(self) -> tuple[Contour, ...]:
         return (self.outer, *self.holes)
@@ -154,6 +162,12 @@ class Profile:
     def pierced(self, holes: Iterable[Contour]) -> "Profile":
         """With more holes, which must lie in the material."""
         return Profile(self.outer, (*self.holes, *holes))
+
+
+@lru_cache(maxsize=2048)
+def rough(profile: Profile, error: float) -> Any:
+    """A polygon with few corners, no further than `error` from the profile's own."""
+    return profile.polygon.simplify(error)
 
 
 def alike(one: Profile, other: Profile) -> bool:

@@ -115,7 +115,7 @@ class Sweep:
             return None
         if _is_disc(a.profile) or (a.profile.area < b.profile.area and not _is_disc(b.profile)):
             a, b = b, a
-        if _is_disc(b.profile):
+        if b.profile.outer.circle:  # of the smaller, only the outline counts
             distances = self._disc_distances(a, b, horizon)
         else:
             distances = self._profile_distances(a, b, horizon, enough)

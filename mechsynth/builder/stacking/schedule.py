@@ -191,6 +191,8 @@ def _cheapest(cost: Reals, rules: Reals, constraints: Constraints, start: Reals)
         bays.setdefault(BASE if low == TOP else low, []).append(count)
     solver.setOptionValue("mip_rel_gap", 0.0)
     solver.setOptionValue("mip_abs_gap", 1.0)
+    for heuristic in ("feasibility_jump", "rins", "rens", "root_reduced_cost"):
+        solver.setOptionValue(f"mip_heuristic_run_{heuristic}", False)  # slower than the search
     # Bays hardly bear on each other, and one at a time is very much quicker than all at once.
     # So is a tall one from the back, a few plates at a time, though it may then be a little taller.
     groups = []

@@ -85,8 +85,11 @@ def nest(
         rings = [from_xy(shapely.get_coordinates(r)) for r in shapely.get_rings(grown)]
         blank = _Grid(room, pitch, border, rows)
         stamps = [_stamp(rings, hulls[index], turn, blank) for turn in turns]
+        full = 0  # how many sheets have no room for another of these
         for _ in range(counts[index]):
-            if not any(_put(grid, index, stamps, margin) for grid in grids):
+            while full < len(grids) and not _put(grids[full], index, stamps, margin):
+                full += 1
+            if full == len(grids):
                 grids.append(_Grid(room, pitch, border, rows))
                 _put(grids[-1], index, stamps, margin)
     return [*(Nest(stock, grid.places) for grid in grids), *alone]

@@ -101,10 +101,11 @@ def _dimension(canvas: Canvas, a: complex, b: complex, base: complex, angle: flo
 def _overall(canvas: Canvas, points: Points, wide: bool = True) -> None:
     """The overall height on the left, and the width below."""
     low = views.corners_of(points)[0]
-    ups = [min(points, key=lambda z: (round(s * z.imag, 3), z.real)) for s in (1, -1)]
+    x, y = points.real, points.imag
+    ups = [points[np.lexsort((x, (s * y).round(3)))[0]] for s in (1, -1)]
     _dimension(canvas, ups[0], ups[1], low - 10, 90)
     if wide:
-        ends = [min(points, key=lambda z: (round(s * z.real, 3), z.imag)) for s in (1, -1)]
+        ends = [points[np.lexsort((y, (s * x).round(3)))[0]] for s in (1, -1)]
         _dimension(canvas, ends[0], ends[1], low - 10j, 0)
         # A leader may not cross a dimension line.
         canvas.room = (low.real - 10, low.imag - 10, *canvas.room[2:])

@@ -29,6 +29,12 @@ def boxes(middles: Any, half: complex) -> Any:
     return shapely.box(low.real, low.imag, high.real, high.imag)
 
 
+def _touching(shapes: Any, drawn: Any) -> Any:
+    """The number of each shape, once for each drawn thing that it touches."""
+    # This way round, what is drawn is indexed once, and it has far more corners.
+    return shapely.STRtree(shapes).query(drawn, "intersects")[1]
+
+
 def view_scale(size: complex, room: complex) -> float:
     """A standard scale, or a step between 1:2 and 1:5, which would crowd a view's labels."""
     scale = standard_scale(size.real, size.imag, xy(room))
@@ -125,8 +131,10 @@ class Canvas:
         Boxes are tried all round each anchor, a ring at a time, until one is cheap enough. A box
         costs the mm of its leader, and a price for each line that the leader crosses.
         """
-        taken, words = shapely.STRtree(self.ink + self.words), shapely.STRtree(self.words)
-        leaders, ink = shapely.STRtree(self.leaders), shapely.STRtree(self.ink)
+        ink, words, leaders = (
+            np.array(own, object) for own in (self.ink, self.words, self.leaders)
+        )
+        shapely.prepare(ink)
         to_edge = 1 / np.maximum(abs(_WAYS.real) / half.real, abs(_WAYS.imag) / half.imag)
         left, bottom, right, top = self.room
         best: tuple[float, Any] = (np.inf, None)
@@ -137,12 +145,12 @@ class Canvas:
             low, high = centres - half, centres + half
             free = (low.real > left) & (low.imag > bottom) & (high.real < right) & (high.imag < top)
             rows = np.flatnonzero(free)
-            free[rows[taken.query(boxes(centres[rows], half), "intersects")[0]]] = False
+            free[rows[_touching(boxes(centres[rows], half), np.append(ink, words))]] = False
             rows = np.flatnonzero(free)
             lines = shapely.linestrings(to_xy(np.stack([starts, ends], axis=1)[rows]))
             cost = reach[rows] + 0.02 * ways[rows]
-            for tree, price in ((words, np.inf), (leaders, 25.0), (ink, 1.5)):
-                np.add.at(cost, tree.query(lines, "intersects")[0], price)
+            for drawn, price in ((words, np.inf), (leaders, 25.0), (ink, 1.5)):
+                np.add.at(cost, _touching(lines, drawn), price)
             if len(rows) and cost.min() < best[0]:
                 k = rows[cost.argmin()]
                 best = cost.min(), (complex(centres[k]), complex(starts[k]), complex(ends[k]))

@@ -3,14 +3,15 @@
 import cmath
 import math
 from collections.abc import Callable, Sequence
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
 
 from ...builder import Piece, Slab
-from ...builder.geometry.profile import Contour
-from ...model.geometry import Points, from_xy, to_xy
+from ...builder.geometry.profile import Contour, Profile
+from ...model.geometry import Points, Reals, from_xy, to_xy
 from .diagram import runs
 from .lying import PARALLEL, on_edge
 
@@ -46,8 +47,11 @@ def corners_of(points: Points) -> Points:
 def plan(pieces: Sequence[Piece]) -> Projection:
     """From +z."""
     slabs = sorted(((p, s) for p in pieces for s in p.slabs), key=lambda pair: -pair[1].high)
+    foremost: dict[Profile, Piece] = {}  # which hides all that are like it
+    for piece, slab in slabs:
+        foremost.setdefault(slab.profile, piece)
     return _from_the_front(
-        [_Face(p, s.profile.polygon, s.profile.polygon.boundary) for p, s in slabs]
+        [_Face(piece, own.polygon, own.polygon.boundary) for own, piece in foremost.items()]
     )
 
 
@@ -65,11 +69,8 @@ def side(pieces: Sequence[Piece]) -> Projection:
                 faces.append(_lying(piece, own, lambda at, z: at.real + 1j * z, -1j))
                 continue
             region = shapely.box(left, low, right, high)
-            edges = [region.exterior] + [
-                shapely.LineString([(z.real, low), (z.real, high)])
-                for z in _sharp(profile.outer)
-                if z.imag < _nearest(rim, z.real) + 0.02 and len(profile.outer.points) < 40
-            ]
+            edges = [region.exterior]
+            edges += [shapely.LineString([(x, low), (x, high)]) for x in _near_corners(profile)]
             faces.append(_Face(piece, region, shapely.MultiLineString(edges)))
     boxes = shapely.bounds([face.region for face in faces])
     start, end = (
@@ -95,21 +96,26 @@ def lifts(pieces: Sequence[Piece], gap: float) -> dict[Piece, float]:
     """How far to raise each piece, so that it clears those below it by `gap` in the picture."""
     raised: dict[Piece, float] = {}
     placed: list[tuple[Piece, Any, Points]] = []
+    spans: dict[Piece, tuple[float, float]] = {}
     for piece in sorted(pieces, key=lambda piece: _level(piece, pieces)):
         spots = [
             pictorial(slab.profile.outer.flattened(0.2), z)
             for slab in piece.slabs
             for z in slab[1:]
         ]
-        hull = shapely.MultiPoint(to_xy(np.concatenate(spots))).convex_hull
+        hull = shapely.linestrings(to_xy(np.concatenate(spots))).convex_hull
         rim, lift = from_xy(shapely.get_coordinates(hull)), 0.0
+        spans[piece] = rim.real.min(), rim.real.max()
         for other, below, under in placed:
             lift = max(lift, raised[other])  # which keeps the order of the heights
-            left, right = max(hull.bounds[0], below.bounds[0]), min(hull.bounds[2], below.bounds[2])
+            left, right = (
+                max(spans[piece][0], spans[other][0]),
+                min(spans[piece][1], spans[other][1]),
+            )
             level = other.high > piece.low + TOUCH and not hull.intersects(below)
             if left < right and not level and not _in_line(piece, other):
                 stations = np.linspace(left + TOUCH, right - TOUCH, 7)
-                depth = max(-_nearest(under.conj(), x) - _nearest(rim, x) for x in stations)
+                depth = np.max(-_nearest(under.conj(), stations) - _nearest(rim, stations))
                 # A large plate may stay partly hidden, or the picture would be all height.
                 depth = min(depth, 0.4 * min(np.ptp(rim.imag), np.ptp(under.imag)) + 2 * gap)
                 clear = max((depth + gap) / math.cos(TILT), other.high - piece.low + gap)
@@ -253,17 +259,26 @@ def _prism(piece: Piece, rims: list[Points], corners: Points, drop: complex) -> 
     return _Face(piece, region, shapely.multilinestrings(parts[~shapely.is_empty(parts)]))
 
 
+@lru_cache(maxsize=1024)
+def _near_corners(profile: Profile) -> Reals:
+    """The x of each corner that is seen from -y. A wheel has too many to draw."""
+    corners = np.array(_sharp(profile.outer) if len(profile.outer.points) < 40 else [], complex)
+    rim = from_xy(shapely.get_coordinates(profile.polygon.exterior))
+    return np.asarray(corners.real[corners.imag < _nearest(rim, corners.real) + 0.02])
+
+
 def _sharp(contour: Contour) -> list[complex]:
     pairs = zip(contour.edges[-1:] + contour.edges[:-1], contour.edges, strict=True)
     return [b.start for a, b in pairs if (a.heading(1) / b.heading(0)).real < 0.9]
 
 
-def _nearest(rim: Points, x: float) -> float:
-    """The least y at which a closed run of points crosses `x`."""
-    a, b = rim[:-1], rim[1:]
-    crossing = ((a.real - x) * (b.real - x) <= 0) & (a.real != b.real)
-    a, step = a[crossing], (b - a)[crossing]
-    return float((a.imag + (x - a.real) * step.imag / step.real).min(initial=math.inf))
+def _nearest(rim: Points, x: Any) -> Any:
+    """The least y at which a closed run of points crosses `x`, which may be an array."""
+    slanting = rim[:-1].real != rim[1:].real
+    a, b, x = rim[:-1][slanting], rim[1:][slanting], np.asarray(x)[..., None]
+    crossing = (a.real - x) * (b.real - x) <= 0
+    y = a.imag + (x - a.real) * (b - a).imag / (b - a).real
+    return y.min(axis=-1, initial=math.inf, where=crossing)
 
 
 def _from_the_front(faces: list[_Face]) -> Projection:

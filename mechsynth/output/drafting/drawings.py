@@ -8,6 +8,7 @@ from pathlib import Path
 
 from ..cutting.dxf import save
 from ..drilling.template import write_drilling
+from ..forking import meanwhile
 from ..order import Order
 from .assembly import assembly_sheets
 from .parts import part_sheets
@@ -19,10 +20,14 @@ from .steps import step_sheets
 def write_drawings(order: Order, folder: Path) -> None:
     sheets = all_sheets(order)
     (folder / "drawings").mkdir()
-    for stem, sheet in sheets.items():
-        save(sheet.document, folder / "drawings" / f"{stem}.dxf")
-    write_pdf(sheets.values(), folder / "drawings.pdf", order.machine.mechanism.name)
-    write_drilling(order, folder)
+
+    def save_each() -> None:
+        for stem, sheet in sheets.items():
+            save(sheet.document, folder / "drawings" / f"{stem}.dxf")
+
+    with meanwhile(save_each, order.fork):
+        write_pdf(sheets.values(), folder / "drawings.pdf", order.machine.mechanism.name)
+        write_drilling(order, folder)
 
 
 def all_sheets(order: Order) -> dict[str, Sheet]:

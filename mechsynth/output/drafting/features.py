@@ -257,6 +257,8 @@ def _mate(
     for piece in pieces:
         if piece is own or piece.attitude == "lying" or piece.role == "attachment":
             continue
+        if piece.high < own.low or piece.low > own.high:
+            continue
         sense = -1 if piece.attitude == "inverted" else 1
         for profile, *ends in piece.part.slabs:
             low, high = sorted(piece.z + sense * end for end in ends)

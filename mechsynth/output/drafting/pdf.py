@@ -14,6 +14,7 @@ from typing import Any
 
 from ezdxf.colors import aci2rgb
 from ezdxf.path import Command, from_hatch, make_path
+from reportlab import rl_config
 from reportlab.pdfbase import pdfmetrics
 from reportlab.pdfgen.canvas import Canvas
 
@@ -43,7 +44,12 @@ def write_pdf(sheets: Iterable[Sheet], path: Path, title: str) -> None:
         canvas.setLineJoin(1)
         _page(canvas, sheet)
         canvas.showPage()
-    canvas.save()
+    # Spelling the pages out in ASCII would make the file larger, and take as long as drawing them.
+    before, rl_config.useA85 = rl_config.useA85, 0
+    try:
+        canvas.save()
+    finally:
+        rl_config.useA85 = before
 
 
 def _page(canvas: Any, sheet: Sheet) -> None:

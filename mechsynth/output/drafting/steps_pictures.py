@@ -4,8 +4,10 @@ It is seen from the front, in mm of paper from its lower left corner. Faces are 
 back to the front, which hides what is behind them at no cost: a machine may have ninety steps.
 """
 
+import math
 import re
 from collections.abc import Iterator, Mapping, Sequence
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,7 +15,7 @@ import shapely
 
 from ...builder import Piece, Slab, Step, steps_of
 from ...builder.assembling.items import LOOSE, NEAR, SHANKS
-from ...builder.geometry.profile import Contour, Disc, Profile
+from ...builder.geometry.profile import Contour, Disc, Profile, rough
 from ...builder.solids.colours import STEEL, Colour, link_colour
 from ...kinematics import links_of, simulate
 from ...model.geometry import Points, from_xy
@@ -72,7 +74,8 @@ def step_pictures(order: Order, size: complex) -> Iterator[StepPicture]:
         return
     drives = sorted({step.drive for step in steps})
     links = links_of(simulate(mechanism, drives))
-    tracks = {link: (links.path(link, 0j), links.turn(link)) for link in mechanism.links}
+    # Rounded, so that links which move alike are seen to.
+    tracks = {k: (links.path(k, 0j).round(6), links.turn(k).round(9)) for k in mechanism.links}
     moving = [link for link in mechanism.links if link != mechanism.ground]
     numbers = {name: number for number, name in enumerate(order.parts, 1)}
     for step in steps:
@@ -98,9 +101,10 @@ def _picture(
     moving: Sequence[str],
     numbers: Mapping[str, int],
 ) -> StepPicture:
-    slabs, added = _shown(step.present), set(step.added)
+    added = set(step.added)
+    slabs = _unhidden(_shown(step.present), added, pose)
     standing = {p.part.name: p for p in step.added if on_edge(p)}
-    posed = [pose[piece.link].of(slab.profile.polygon) for piece, slab in slabs]
+    posed = [_posed(slab.profile, pose[piece.link]) for piece, slab in slabs]
     fresh = [shape for shape, (piece, _) in zip(posed, slabs, strict=True) if piece in added]
     foot = 1j * FLAT * bool(standing)
     view = framing(posed, fresh, (size + foot) / 2, size - foot - 2 * BORDER)
@@ -118,10 +122,9 @@ def _picture(
                 continue
             if new:
                 rings.append((piece.at * move.turn + move.shift, across / 2 + RING))
-        holes = tuple(hole for hole in profile.holes if scale * _across(hole.points) >= SPECK)
-        colour, whole = _colour(piece, moving) if new else PALE, Profile(profile.outer, holes)
+        colour, whole = _colour(piece, moving) if new else PALE, _legible(profile, scale)
         if inside and not inside.covers(region):
-            cut = (move.of(whole.polygon).simplify(SPECK / 20) & inside).buffer(0)
+            cut = (_roughly(whole, move, SPECK / 20) & inside).buffer(0)
             shown = [(profile_of(own), own) for own in shapely.get_parts(cut) if own.area > 0]
         else:
             shown = [(whole.moved(*move), region)]
@@ -152,7 +155,7 @@ def _picture(
     if inside and view.miniature:
         left, _, right, top = inside.bounds
         taken += [inside.exterior, shapely.box(left, top, right, top + MAP)]
-        faces += _miniature(slabs, view.miniature.of(posed))
+        faces += _miniature(slabs, {k: move.then(view.miniature) for k, move in pose.items()})
     placed = balloons(best, taken, size)
     for k, (name, piece) in enumerate(standing.items()):
         width = size.real / len(standing)
@@ -162,12 +165,33 @@ def _picture(
     return StepPicture(step, faces, covered, rings, placed, items, view.window, view.place)
 
 
-def _miniature(slabs: Sequence[tuple[Piece, Slab]], regions: Any) -> Iterator[Face]:
+@lru_cache(maxsize=2048)
+def _posed(profile: Profile, move: Move) -> Any:
+    """Most steps share a pose."""
+    return move.of(profile.polygon)
+
+
+def _legible(profile: Profile, scale: float) -> Profile:
+    """Without the holes that would be specks."""
+    holes = tuple(hole for hole in profile.holes if scale * _across(hole.points) >= SPECK)
+    return profile if holes == profile.holes else Profile(profile.outer, holes)
+
+
+def _roughly(profile: Profile, move: Move, error: float) -> Any:
+    """Its polygon in the picture, to within `error`."""
+    # A power of two, so that pictures at nearly one scale share it.
+    return move.of(rough(profile, 2.0 ** math.floor(math.log2(error / abs(move.turn)))))
+
+
+def _miniature(slabs: Sequence[tuple[Piece, Slab]], moves: Mapping[str, Move]) -> Iterator[Face]:
     """The silhouette alone, as its parts would be too small to tell apart."""
-    large = [k for k, (piece, _) in enumerate(slabs) if piece.role not in (*SHANKS, *LOOSE)]
-    for region in shapely.get_parts(
-        shapely.union_all(shapely.simplify(regions[large], SPECK / 10))
-    ):
+    large = dict.fromkeys(
+        (slab.profile, moves[piece.link])
+        for piece, slab in slabs
+        if piece.role not in (*SHANKS, *LOOSE)
+    )
+    regions = [_roughly(_legible(own, abs(move.turn)), move, SPECK / 5) for own, move in large]
+    for region in shapely.get_parts(shapely.union_all(regions)):
         outline = profile_of(region)
         holes = tuple(hole for hole in outline.holes if hole.area > SPECK**2)
         yield Face(None, Profile(outline.outer, holes), PALE, False)
@@ -205,6 +229,15 @@ def _shown(pieces: Sequence[Piece]) -> list[tuple[Piece, Slab]]:
         elif piece.role not in LOOSE or not (abs(axes - piece.at) < NEAR).any():
             slabs += [(piece, slab) for slab in piece.slabs]
     return sorted(slabs, key=lambda pair: pair[1].high)
+
+
+def _unhidden(
+    slabs: Sequence[tuple[Piece, Slab]], added: set[Piece], pose: Mapping[str, Move]
+) -> list[tuple[Piece, Slab]]:
+    """Without the old ones that lie just behind their like, as the plates of copies do."""
+    places = [(slab.profile, pose[piece.link]) for piece, slab in slabs]
+    foremost = set({place: k for k, place in enumerate(places)}.values())
+    return [pair for k, pair in enumerate(slabs) if k in foremost or pair[0] in added]
 
 
 def _across(corners: Sequence[complex]) -> float:

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...analysis.loads.flexures import bending
-from ...analysis.loads.forces import forces, holding_effort
+from ...analysis.loads.forces import forces_throughout, holding_effort
 from ...analysis.loads.given import Loads
 from ...analysis.performance import loaded_output, output_axis
 from ...analysis.reach.workspace import workspace
@@ -273,7 +273,7 @@ def _efforts(film: Film, machine: Machine) -> tuple[Reals, Reals, str]:
     if mechanism.second_driver:
         basis = f"On {mechanism.driver}. {basis} Friction is left out."
         return film.drive, holding_effort(film.motion, loads), basis
-    solved, friction = forces(mechanism, loads), "Friction is left out."
+    solved, friction = forces_throughout(mechanism, loads), "Friction is left out."
     if loads.friction:
         way = "falls" if loads.speed < 0 else "rises"
         friction = f"The joints have friction of {loads.friction:g}, as the drive {way}."
