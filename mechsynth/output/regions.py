@@ -10,5 +10,7 @@ from ..model.geometry import from_xy
 
 def profile_of(region: Any) -> Profile:
     """A shapely polygon as straight edges."""
-    outer, *holes = (polygon(from_xy(ring.coords[:-1])) for ring in shapely.get_rings(region))
+    outer, *holes = (
+        polygon(from_xy(shapely.get_coordinates(ring)[:-1])) for ring in shapely.get_rings(region)
+    )
     return Profile(outer, tuple(holes))

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -131,7 +132,11 @@ def forces(
     motion, loads = regular_motion(mechanism, drive), as_loads(loads)
     if second_drive is not None:
         motion = simulate(mechanism, motion.drive, second_drive)
-    links = links_of(motion)
+    return _forces(motion, loads)
+
+
+def _forces(motion: Motion, loads: Loads) -> Forces:
+    mechanism, links = motion.mechanism, links_of(motion)
     chain = links.chain
     inertia = list(_inertia(links, loads))
     actions = [*applied(links, loads), *inertia]
@@ -195,8 +200,7 @@ def forces(
 def forces_throughout(mechanism: Mechanism, loads: Loads) -> Forces:
     """The forces over the working travel, and over the whole of a second driver's as well."""
     if len(mechanism.links) > MANY_LINKS and not mechanism.second_travel:
-        drive = regular_motion(mechanism, None).drive
-        return forces(mechanism, loads, np.append(drive[: -1 : 1 + len(drive) // 120], drive[-1]))
+        return _forces(_sparse_motion(mechanism), as_loads(loads))
     if not mechanism.second_travel:
         return forces(mechanism, loads)
     drive = regular_motion(mechanism, None).drive
@@ -204,6 +208,12 @@ def forces_throughout(mechanism: Mechanism, loads: Loads) -> Forces:
     return forces(
         mechanism, loads, np.tile(drive, len(second)), second_drive=np.repeat(second, len(drive))
     )
+
+
+@lru_cache(maxsize=1)  # each check of a large machine asks, and its rates are slow to solve
+def _sparse_motion(mechanism: Mechanism) -> Motion:
+    drive = regular_motion(mechanism, None).drive
+    return regular_motion(mechanism, np.append(drive[: -1 : 1 + len(drive) // 120], drive[-1]))
 
 
 def effort_of(found: Forces, driver: str) -> Reals:

@@ -75,8 +75,10 @@ class Contour:
     @cached_property
     def area(self) -> float:
         """Exact, and negative if the loop runs clockwise."""
-        first = self.points[0]
-        chords = sum(cross(e.start - first, e.end - first) for e in self.edges)
+        spokes = [point - self.points[0] for point in self.points]
+        chords = sum(map(cross, spokes, spokes[1:]))
+        if not any(self.bulges):
+            return float(chords) / 2
         arcs = sum(e.radius**2 * (e.sweep - math.sin(e.sweep)) for e in self.edges if e.bulge)
         return float(chords + arcs) / 2
 

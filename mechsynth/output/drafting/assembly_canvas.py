@@ -7,6 +7,7 @@ import numpy as np
 import shapely
 
 from ...model.geometry import Points, to_xy, unit
+from .polylines import add_polyline
 from .sheet import TEXT_HEIGHT, Box, Sheet, scale_text, standard_scale, xy
 from .text import text_width, wrapped
 
@@ -68,8 +69,8 @@ class Canvas:
             shape = shapely.simplify(shapely.linestrings(line.real, line.imag), 0.02)
             points = shapely.get_coordinates(shape).round(3).tolist()
             closed = len(points) > 3 and points[0] == points[-1]
-            entity = self.sheet.space.add_lwpolyline([], close=closed, dxfattribs=style)
-            entity.lwpoints.set([(x, y, 0, 0, 0) for x, y in points[: len(points) - closed]])
+            vertices = [(x, y, 0.0) for x, y in points[: len(points) - closed]]
+            add_polyline(self.sheet.space, vertices, closed, style)
             self.ink.append(shape)
 
     def circle(self, centre: complex, radius: float, layer: str, **style: Any) -> None:
@@ -144,13 +145,13 @@ class Canvas:
             centres = ends + (_WAYS * to_edge)[ways]
             low, high = centres - half, centres + half
             free = (low.real > left) & (low.imag > bottom) & (high.real < right) & (high.imag < top)
-            rows = np.flatnonzero(free)
-            free[rows[_touching(boxes(centres[rows], half), np.append(ink, words))]] = False
-            rows = np.flatnonzero(free)
+            rows = np.flatnonzero(free & (reach < best[0]))
+            rows = np.delete(rows, _touching(boxes(centres[rows], half), np.append(ink, words)))
             lines = shapely.linestrings(to_xy(np.stack([starts, ends], axis=1)[rows]))
             cost = reach[rows] + 0.02 * ways[rows]
             for drawn, price in ((words, np.inf), (leaders, 25.0), (ink, 1.5)):
-                np.add.at(cost, _touching(lines, drawn), price)
+                hopeful = np.flatnonzero(cost < best[0])
+                np.add.at(cost, hopeful[_touching(lines[hopeful], drawn)], price)
             if len(rows) and cost.min() < best[0]:
                 k = rows[cost.argmin()]
                 best = cost.min(), (complex(centres[k]), complex(starts[k]), complex(ends[k]))

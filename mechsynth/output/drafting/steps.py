@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 from ...builder.geometry.profile import Contour
 from ..order import Order
 from .assembly_canvas import notes
+from .polylines import add_polyline
 from .sheet import Sheet, free_area, new_sheet, xy
 from .steps_balloons import BALLOON
 from .steps_pictures import KEY, Face, StepPicture, step_pictures
@@ -110,5 +111,4 @@ def _vertices(contour: Contour, origin: complex) -> list[tuple[float, float, flo
 def _outline(
     space: Any, loop: list[tuple[float, float, float]], pen: dict[str, int], layer: str
 ) -> None:
-    line = space.add_lwpolyline([], close=True, dxfattribs={"layer": layer, **pen})
-    line.lwpoints.set([(x, y, 0, 0, bulge) for x, y, bulge in loop])
+    add_polyline(space, loop, True, {"layer": layer, **pen})

@@ -11,7 +11,7 @@ import numpy as np
 import shapely
 
 from ...builder import Machine, Piece, Slab
-from ...builder.geometry.profile import Contour
+from ...builder.geometry.profile import Contour, Profile
 from ...builder.solids.colours import colour_of, link_colour
 from ...kinematics import links_of
 from ...model import Mechanism, spots
@@ -115,9 +115,13 @@ class Picture:
         slabs = [(piece, slab) for piece in self.film.pieces for slab in piece.slabs]
         shown: list[tuple[Piece, Slab]] = []
         covers: dict[str, list[Any]] = {}
+        met: set[tuple[str, Profile]] = set()
         for piece, slab in sorted(slabs, key=lambda pair: pair[1].high)[::-1]:
-            rim = shapely.Polygon(to_xy(slab.profile.outer.flattened(0.05)))
             above = covers.setdefault(piece.link, [])
+            if piece.role != "plate" and (piece.link, slab.profile) in met:
+                continue
+            met.add((piece.link, slab.profile))
+            rim = shapely.Polygon(to_xy(slab.profile.outer.flattened(0.05)))
             if piece.role == "plate" or not shapely.covers(above, rim).any():
                 shown.append((piece, slab))
                 if piece.role != "plate" or piece.link != self.film.mechanism.ground:
