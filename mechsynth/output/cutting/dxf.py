@@ -54,9 +54,10 @@ def add_contour(space: Any, contour: Contour, layer: str) -> None:
     if disc := contour.circle:
         space.add_circle((disc[0].real, disc[0].imag), disc[1], dxfattribs={"layer": layer})
     else:
-        line = space.add_lwpolyline([], close=True, dxfattribs={"layer": layer})
-        # All at once, as add_lwpolyline copies its array for each point.
-        line.lwpoints.extend([(e.start.real, e.start.imag, 0, 0, e.bulge) for e in contour.edges])
+        from .polylines import add_polyline
+
+        vertices = [(e.start.real, e.start.imag, e.bulge) for e in contour.edges]
+        add_polyline(space, vertices, True, {"layer": layer})
 
 
 def write_cuts(

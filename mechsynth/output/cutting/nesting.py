@@ -84,7 +84,10 @@ def nest(
         grown = shapely.get_parts(shapes[index].buffer(grow).simplify(0.05 * pitch))
         rings = [from_xy(shapely.get_coordinates(r)) for r in shapely.get_rings(grown)]
         blank = _Grid(room, pitch, border, rows)
-        stamps = [_stamp(rings, hulls[index], turn, blank) for turn in turns]
+        distinct: dict[Any, _Stamp] = {}  # a symmetrical shape is alike at several turns
+        for stamp in (_stamp(rings, hulls[index], turn, blank) for turn in turns):
+            distinct.setdefault((np.round(stamp.size, 6), *stamp.runs), stamp)
+        stamps = list(distinct.values())
         full = 0  # how many sheets have no room for another of these
         for _ in range(counts[index]):
             while full < len(grids) and not _put(grids[full], index, stamps, margin):

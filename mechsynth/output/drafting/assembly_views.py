@@ -3,7 +3,7 @@
 import cmath
 import math
 from collections.abc import Callable, Sequence
-from functools import lru_cache
+from functools import cache, lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -57,14 +57,13 @@ def plan(pieces: Sequence[Piece]) -> Projection:
 
 def side(pieces: Sequence[Piece]) -> Projection:
     """From -y, with z upwards."""
-    faces, rims = [], []
+    faces, profiles = [], []
     for piece in pieces:
         facing = piece.attitude == "lying" and abs(piece.heading.real) < PARALLEL
         facing |= on_edge(piece) and abs(piece.heading.imag) > GLANCING
         for (profile, low, high), own in zip(piece.slabs, piece.own_slabs, strict=True):
             left, _, right, _ = profile.polygon.bounds
-            rim = from_xy(shapely.get_coordinates(profile.polygon.exterior))
-            rims.append(rim)
+            profiles.append(profile)
             if facing:
                 faces.append(_lying(piece, own, lambda at, z: at.real + 1j * z, -1j))
                 continue
@@ -72,16 +71,15 @@ def side(pieces: Sequence[Piece]) -> Projection:
             edges = [region.exterior]
             edges += [shapely.LineString([(x, low), (x, high)]) for x in _near_corners(profile)]
             faces.append(_Face(piece, region, shapely.MultiLineString(edges)))
-    boxes = shapely.bounds([face.region for face in faces])
-    start, end = (
-        np.maximum(boxes[:, None, :2], boxes[:, :2]),
-        np.minimum(boxes[:, None, 2:], boxes[:, 2:]),
-    )
+    regions = [face.region for face in faces]
+    boxes, pairs = shapely.bounds(regions), shapely.STRtree(regions).query(regions).T
+    start, end = boxes[pairs, :2].max(axis=1), boxes[pairs, 2:].min(axis=1)
+    shared = (end - start > 10 * TOUCH).all(axis=1) & (pairs[:, 0] < pairs[:, 1])
+    nearest = cache(lambda profile, x: _nearest(_rim(profile), x))
     fronts: list[list[int]] = [[] for _ in faces]
     # Prisms that do not cut each other keep their order all across the strip that they share.
-    for i, j in np.argwhere(np.triu((end - start > 10 * TOUCH).all(axis=2), 1)):
-        x = (start[i, j, 0] + end[i, j, 0]) / 2
-        near, far = (i, j) if _nearest(rims[i], x) <= _nearest(rims[j], x) else (j, i)
+    for (i, j), x in zip(pairs[shared], (start + end)[shared, 0] / 2, strict=True):
+        near, far = (i, j) if nearest(profiles[i], x) <= nearest(profiles[j], x) else (j, i)
         fronts[far].append(near)
     return _visible(faces, fronts)
 
@@ -263,8 +261,11 @@ def _prism(piece: Piece, rims: list[Points], corners: Points, drop: complex) -> 
 def _near_corners(profile: Profile) -> Reals:
     """The x of each corner that is seen from -y. A wheel has too many to draw."""
     corners = np.array(_sharp(profile.outer) if len(profile.outer.points) < 40 else [], complex)
-    rim = from_xy(shapely.get_coordinates(profile.polygon.exterior))
-    return np.asarray(corners.real[corners.imag < _nearest(rim, corners.real) + 0.02])
+    return np.asarray(corners.real[corners.imag < _nearest(_rim(profile), corners.real) + 0.02])
+
+
+def _rim(profile: Profile) -> Points:
+    return from_xy(shapely.get_coordinates(profile.polygon.exterior))
 
 
 def _sharp(contour: Contour) -> list[complex]:

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 from ...builder.geometry.profile import Contour
+from ..cutting.polylines import add_polyline
 from ..order import Order
 from .assembly_canvas import notes
-from .polylines import add_polyline
 from .sheet import Sheet, free_area, new_sheet, xy
 from .steps_balloons import BALLOON
 from .steps_pictures import KEY, Face, StepPicture, step_pictures

@@ -1,4 +1,4 @@
-"""Polylines for the views, of which a large machine has ten thousand."""
+"""DXF polylines, of which a large machine has ten thousand. Importing this file imports ezdxf."""
 
 from collections.abc import Iterable
 from typing import Any
