@@ -36,16 +36,8 @@ def drives(path):
     behind = {"eye": (-0.4, -1, -0.45), "up": (0, 0, 1)}
     names = ("hand-crank", "d-shaft", "nema17", "servo", "sg90", "n20", "tt")
     views = {d: (ms.build(rocking, drive=d, stops=False).assembly(), behind) for d in names}
-    boom = ms.Mechanism(
-        {"O": (0, 0), "C": (300, 0), "T": (450, 0), "G": (40, -200)},
-        {"frame": ["O", "G"], "boom": ["O", "C", "T"], "barrel": ["G"], "rod": ["C"]},
-        "frame",
-        "rod",
-        sliders=[ms.Slider("rod", "barrel", "C", (260, 200))],
-        working_travel=(0, 100),
-    )
     front = {"eye": (0.2, -0.5, 1)}
-    views["actuator, from the front"] = ms.build(boom, ms.CNC(), pin=6).assembly(), front
+    views["actuator, from the front"] = ms.build(machines.boom(), ms.CNC(), pin=6).assembly(), front
     knob = ms.build(machines.crank_rocker(), mount=[(-60, -60), (150, 60)])
     views["hand-crank with a mount, from the front"] = knob.assembly(), front
     contact_sheet(path, views, 3, (330, 250))

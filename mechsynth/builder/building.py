@@ -103,8 +103,7 @@ def build(
     slider: how blocks are guided: "slot", "rod", "two-rods" or "rail".
     drive: for a driver that turns, "hand-crank" (the default), "d-shaft", "nema17", "servo",
         "sg90", "n20", "tt" or "25ga"; for one that slides, "lug"; for a cylinder, "actuator"; or
-        "none".
-        With two drivers it holds for both, unless a table gives one for each link's name.
+        "none". With two drivers it holds for both, unless a table gives one for each link's name.
     eccentric: whether the crank pin is a disc round the shaft. By default it is where it must be.
     frame: "one-plate", "two-plate", or "auto" for one plate if that is enough. Or the frame's own
         outline: two corners or a polygon in mm, or a flat CadQuery face.
@@ -163,10 +162,11 @@ def build(
         "same_layer": same_layer,
         "copies": copies,
     }
+    travel(mechanism)  # refuses what is no mechanism
     make = partial(assemble, process=as_process(process), quick=True)
     trials = other_settings(make, mechanism, settings), enlargements(make, mechanism, settings)
     try:
-        machine = or_machined(mechanism, as_process(process), settings)
+        machine = _or_machined(mechanism, as_process(process), settings)
     except BuildError as refusal:
         raise with_remedy(refusal, chain(*trials)) from None
     return advised(machine, chain(*trials))
@@ -255,12 +255,11 @@ def _with_one_drive(planner: Planner, settings: Mapping[str, Any], quick: bool) 
     return None
 
 
-def or_machined(mechanism: Mechanism, process: Process, settings: Mapping[str, Any]) -> Machine:
+def _or_machined(mechanism: Mechanism, process: Process, settings: Mapping[str, Any]) -> Machine:
     """The machine for these keywords.
 
     If no kit was named and the usual one has no room, the smaller machined hardware is tried.
     """
-    travel(mechanism)  # refuses what is no mechanism
     try:
         machine = assemble(mechanism, process, **settings)
     except (BuildError, InputError) as refusal:

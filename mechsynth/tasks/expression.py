@@ -25,8 +25,9 @@ _OPERATORS: dict[type, Any] = {
     ast.USub: np.negative,
     ast.UAdd: np.positive,
 }
-_SAME_NAME = "sin cos tan sinh cosh tanh exp log log2 log10 sqrt cbrt abs radians degrees hypot"
-_SAME_NAME += " floor ceil"
+_SAME_NAME = (
+    "sin cos tan sinh cosh tanh exp log log2 log10 sqrt cbrt abs radians degrees hypot floor ceil"
+)
 _FUNCTIONS: dict[str, Any] = {name: getattr(np, name) for name in _SAME_NAME.split()} | {
     "asin": np.arcsin,
     "acos": np.arccos,

@@ -8,11 +8,12 @@ import shapely
 
 from ...model import BuildError, Finding
 from ...model.geometry import Flags, Points, Reals, to_xy
+from ..columns import Anchor, Body, Column, Plate
 from ..geometry.profile import Profile, circle
 from ..geometry.sweep import Shape
 from ..hardware.fasteners import thread_name
 from ..hardware.kits import PrintedKit
-from ..layout import Anchor, Body, Column, Layout, Plate
+from ..layout import Layout
 from ..pins import Style, post_of
 
 GRID = 40  # places across a plate at which a screw is tried

@@ -7,10 +7,11 @@ from itertools import combinations
 from ...model import BuildError, pins_of, points_of, spots
 from ...model.geometry import unit
 from ..assembling.items import SHANKS
+from ..columns import Column, Heights, Plate, lay
 from ..geometry.profile import Profile, circle, rectangle
 from ..hardware import fasteners as hw
 from ..hardware.kits import PrintedKit
-from ..layout import Closing, Column, Heights, Layout, Plate, lay
+from ..layout import Closing, Layout
 from ..part import Bore, Part, Piece, flat_part
 from ..pins import Holding, Span, Style
 from ..pins.t_slot import TSlot, mortise, tabbed

@@ -9,9 +9,10 @@ import numpy as np
 from ...kinematics import links_of, simulate
 from ...model import BuildError, Finding, ground_pivot, points_of, spots
 from ...model.geometry import unit
+from ..columns import Plate
 from ..geometry.profile import Profile, circle
 from ..joints.wheelwork import shaped
-from ..layout import Layout, Plate
+from ..layout import Layout
 from ..options import CarryOptions
 from ..pins import Holding, Style
 from .base import (

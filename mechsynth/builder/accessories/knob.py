@@ -6,9 +6,10 @@ import numpy as np
 
 from ...kinematics import driver_of
 from ...model import BuildError, Finding
+from ..columns import Plate, Seat
 from ..drives.hand import GRIP, grip_parts
 from ..geometry.profile import Profile, circle
-from ..layout import Layout, Plate, Seat
+from ..layout import Layout
 from ..options import JointOptions
 from ..part import Piece
 from ..pins import plain_style, style_of

@@ -6,10 +6,11 @@ import numpy as np
 
 from ...model import BuildError
 from ...model.geometry import unit
+from ..columns import Anchor, Body
 from ..geometry.profile import Profile, circle, hull
 from ..geometry.sweep import Shape
 from ..hardware.kits import PrintedKit
-from ..layout import Anchor, Body, Layout
+from ..layout import Layout
 from .base import plate_of, post_for, screw_on
 from .carriers import Carrier, pair_round, spelt
 

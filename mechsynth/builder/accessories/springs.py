@@ -12,6 +12,7 @@ from ...analysis.loads.given import Spring, locate
 from ...analysis.loads.stock_springs import StockSpring, nearest_stock, weakest_stock
 from ...model import BuildError, DesignError, Finding, spots
 from ...model.geometry import Points, cross, dot, to_xy, unit
+from ..columns import Anchor, Body, Column, Heights, Plate, Seat
 from ..geometry.boolean import combine, fillet, single
 from ..geometry.profile import Profile, circle, hull
 from ..geometry.sweep import Shape
@@ -19,7 +20,7 @@ from ..hardware.kits import PrintedKit
 from ..hardware.springs import DrawnSpring, body_of, eye_of, neck
 from ..joints.base import Return
 from ..joints.wheelwork import shaped
-from ..layout import Anchor, Body, Column, Heights, Layout, Plate, Seat
+from ..layout import Layout
 from ..part import Piece
 from ..pins import Printed, Screwed, Style
 from .base import Accessory, frame_has_room, has_room, places_on, plate_of, sweepers

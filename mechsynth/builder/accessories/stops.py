@@ -9,9 +9,10 @@ import shapely
 from ...kinematics import axis_of, driver_of, links_of, simulate
 from ...model import BuildError, Finding, ground_pivot, spots
 from ...model.geometry import Reals, from_xy, to_xy, unit
+from ..columns import Plate
 from ..geometry.profile import Profile, circle
 from ..joints.wheelwork import engage, shaped
-from ..layout import Layout, Plate
+from ..layout import Layout
 from ..pins import Style
 from .base import Accessory, frame_has_room, post_for, sweepers
 

@@ -40,7 +40,7 @@ def threading(fasteners: Sequence[Fastener]) -> str:
     stack = [piece for piece in fastener.pieces if piece is not shank]
     for unit in fastener.holds:
         stack += [max(unit.pieces, key=lambda p: _prominence(p, shank))]
-    stack.sort(key=lambda piece: round(sense * _level(piece, shank), 3))
+    stack.sort(key=lambda piece: round(sense * _level(piece, shank, fastener.pieces), 3))
     which = shank.part.name if count == 1 else f"{count} x {shank.part.name}"
     side = "front" if fastener.head_up else "back"
     if shank.part.article and shank.part.article.sawn:
@@ -48,9 +48,9 @@ def threading(fasteners: Sequence[Fastener]) -> str:
     return f"Take {which}, with the head to the {side}. Thread on: {_folded(stack)}."
 
 
-def _level(piece: Piece, shank: Piece) -> float:
-    """Its z on the shank. A servo is held by its tabs, which are far from its middle."""
-    passed = levels_passed(shank, piece) if piece.role == "servo" else []
+def _level(piece: Piece, shank: Piece, own: Sequence[Piece]) -> float:
+    """Its z on the shank. What is held by a tab or a flange is not held at its middle."""
+    passed = levels_passed(shank, piece) if piece not in own else []
     return passed[0] if passed else (piece.low + piece.high) / 2
 
 

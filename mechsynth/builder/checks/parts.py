@@ -10,9 +10,10 @@ import shapely
 
 from ...model import Finding
 from ...model.geometry import cross, from_xy
+from ..columns import Plate
 from ..geometry.profile import CHORD_ERROR, Profile
 from ..geometry.sweep import Gap, Shape, Sweep
-from ..layout import Layout, Plate
+from ..layout import Layout
 from ..options import Options
 from ..part import Part, Piece
 from ..process import Process, inside_radius

@@ -7,10 +7,11 @@ import numpy as np
 
 from ...model import Finding
 from ...model.finding import Severity
+from ..columns import Heights, Plate, Seat
 from ..drives.servo import Horn
 from ..hardware.kits import EXACT, SHEET_ERROR, InchKit
 from ..hardware.materials import grip_fit
-from ..layout import Heights, Layout, Plate, Seat
+from ..layout import Layout
 from ..part import Piece
 from ..pins import Screwed
 from ..shafts import Shaft

@@ -15,10 +15,11 @@ from ...kinematics.joints.gear import PRESSURE_ANGLE
 from ...model import Finding, Mechanism, MechsynthError, pins_of, points_of, spots
 from ...model.finding import Severity
 from ...model.geometry import Reals, cross, dot, from_xy, to_xy, unit
+from ..columns import Column, Heights, Plate, Seat
 from ..hardware.fasteners import SCREWS
 from ..hardware.materials import material
 from ..joints.kinds import parts_of
-from ..layout import Column, Heights, Layout, Plate, Seat, Toothed
+from ..layout import Layout, Toothed
 
 HAND = 10.0  # N: about the weight of a litre of water, which a finger gives with ease
 NOTCH = 2.0  # stress concentration beside a hole that a pin pulls on

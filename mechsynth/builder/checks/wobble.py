@@ -10,8 +10,8 @@ from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
 from ...model import Finding
+from ..columns import Column, Heights, Plate, Seat
 from ..hardware.materials import material
-from ..layout import Column, Heights, Plate, Seat
 from ..stacking.stack import Stack
 
 JAMS = 3.0  # gaps: with more wobble a link no longer rubs its neighbour, but catches on it

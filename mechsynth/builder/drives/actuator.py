@@ -8,10 +8,11 @@ from ...analysis.loads.forces import effort_of, forces_throughout
 from ...kinematics import Axis, Cylinder, driver_of
 from ...model import BuildError, Finding, InputError, pins_of, spots
 from ...model.geometry import cross, dot, unit
+from ..columns import Plate
 from ..geometry.boolean import combine, single
 from ..geometry.profile import Profile, circle, hull, rectangle
 from ..hardware import fasteners as hw
-from ..layout import Layout, Plate
+from ..layout import Layout
 from ..options import JointOptions
 from ..part import Part, Piece
 from ..standards import ACTUATORS, Actuator

@@ -8,10 +8,11 @@ import numpy as np
 from ...kinematics import Axis, Cylinder, Linear, Rotary, driver_of
 from ...model import Mechanism, pins_of, points_of, spots
 from ...model.geometry import unit
+from ..columns import Anchor, Body, Column, Plate, Seat
 from ..geometry.profile import Profile, circle
 from ..geometry.sweep import Shape
 from ..hardware import fasteners as hw
-from ..layout import Anchor, Body, Column, Layout, Plate, Seat
+from ..layout import Layout
 from ..options import JointOptions, Options
 from ..part import Part, Piece
 from ..shafts import Shaft, Use, shaft_of

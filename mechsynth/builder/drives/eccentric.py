@@ -4,9 +4,10 @@ import math
 from collections.abc import Sequence
 
 from ...model import Finding, spots
+from ..columns import Plate
 from ..geometry.outline import Outline
 from ..geometry.profile import Profile, circle
-from ..layout import Layout, Plate
+from ..layout import Layout
 from .kinds import drive_of
 
 

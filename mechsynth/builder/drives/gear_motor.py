@@ -10,12 +10,13 @@ from dataclasses import replace
 from typing import ClassVar
 
 from ...model import BuildError
+from ..columns import Column, Heights, place
 from ..geometry.boolean import combine, relieve, single
 from ..geometry.profile import Contour, Profile, circle, d_shape, hull, rectangle, ring
 from ..hardware import fasteners as hw
 from ..hardware.kits import Kit, MetricKit
 from ..hardware.materials import grip_fit
-from ..layout import Column, Heights, Layout, place
+from ..layout import Layout
 from ..part import Part, Piece, flat_part
 from ..pins import Bolt, Row, Span, Stud, Style, post_of
 from ..process import inside_radius

@@ -5,10 +5,11 @@ from collections.abc import Iterator, Sequence
 from ...kinematics import Linear, driver_of
 from ...model import spots
 from ...model.geometry import dot
+from ..columns import Column, Heights, Plate, place
 from ..hardware import fasteners as hw
 from ..hardware.fasteners import SCREWS
 from ..hardware.kits import MetricKit
-from ..layout import Column, Heights, Layout, Plate, place
+from ..layout import Layout
 from ..part import Part, Piece, Source
 from ..pins import Bolt, Printed, Row, Screwed, Span, Style
 from ..pins.style import piled_from

@@ -6,11 +6,12 @@ from collections.abc import Iterator, Sequence
 from typing import ClassVar
 
 from ...model import Finding, InputError
+from ..columns import Column, Heights, place
 from ..geometry.boolean import combine, single
 from ..geometry.profile import Profile, circle, corners_at, hull, rectangle, ring
 from ..hardware import fasteners as hw
 from ..hardware.kits import Kit
-from ..layout import Column, Heights, Layout, place
+from ..layout import Layout
 from ..part import Part, Piece
 from ..pins import Bolt, Row, Span, Stud
 from ..process import inside_radius

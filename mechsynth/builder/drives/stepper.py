@@ -4,10 +4,11 @@ import math
 from collections.abc import Iterator, Sequence
 
 from ...model import Finding
+from ..columns import Column, Heights, place
 from ..geometry.profile import Profile, circle, d_shape, rectangle, ring
 from ..hardware import fasteners as hw
 from ..hardware.kits import EXACT, Kit, MetricKit
-from ..layout import Column, Heights, Layout, place
+from ..layout import Layout
 from ..part import Part, Piece, flat_part
 from ..pins import Row, Span, Stud
 from ..shafts import DShaft, Hub, Shaft

@@ -8,7 +8,8 @@ from ...analysis.loads.given import Loads, Mass
 from ...kinematics import MovingLinks
 from ...model import Finding, Mechanism, spots
 from ...model.joints import Joint
-from ..layout import Layout, Seat
+from ..columns import Seat
+from ..layout import Layout
 from ..options import Options
 from ..pins import Style
 

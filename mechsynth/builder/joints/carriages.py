@@ -3,8 +3,8 @@
 from collections.abc import Iterator, Sequence
 
 from ...model import Finding
+from ..columns import Plate, Side
 from ..geometry.profile import Profile, rectangle
-from ..layout import Plate, Side
 from ..options import SliderOptions
 from ..part import Attitude, Piece
 from ..pins import Stud, SunkBolt

@@ -9,9 +9,10 @@ from ...kinematics import Axis, Linear
 from ...kinematics.joints.gear import PRESSURE_ANGLE, GearMotion
 from ...model import BuildError, Finding, Gear, mm, points_of
 from ...model.geometry import dot, unit
+from ..columns import Plate
 from ..geometry import wheels
 from ..geometry.profile import Profile
-from ..layout import Layout, Plate, Toothed
+from ..layout import Layout, Toothed
 from ..process import inside_radius
 from .wheelwork import MESH, WheelParts, add_carried, add_wheel, engage
 

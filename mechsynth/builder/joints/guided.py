@@ -7,8 +7,9 @@ import numpy as np
 
 from ...kinematics import MovingLinks
 from ...model import Slider, Slot, points_of
+from ..columns import Seat, Side
 from ..geometry.profile import hull
-from ..layout import Layout, Seat, Side
+from ..layout import Layout
 from ..options import Options
 from ..pins import Style
 from .base import JointParts

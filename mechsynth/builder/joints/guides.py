@@ -12,9 +12,10 @@ import shapely
 
 from ...model import Finding, InputError, Slider, Slot, spots
 from ...model.geometry import from_xy
+from ..columns import Column, Plate
 from ..geometry.profile import Contour, Profile, rectangle
 from ..hardware import fasteners as hw
-from ..layout import Column, Layout, Plate
+from ..layout import Layout
 from ..options import SliderOptions
 from ..part import Piece
 from ..pins import Style, post_of

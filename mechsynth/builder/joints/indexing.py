@@ -12,9 +12,10 @@ from ...kinematics.joints.geneva import GenevaMotion, Indexer
 from ...kinematics.joints.ratchet import RatchetMotion
 from ...model import BuildError, Geneva, Ratchet, mm
 from ...model.geometry import unit
+from ..columns import Plate
 from ..drives.kinds import drive_of
 from ..geometry import wheels
-from ..layout import Layout, Plate
+from ..layout import Layout
 from ..pins import post_of
 from ..process import inside_radius
 from .base import SPRING_MARGIN, USUAL_SPEED, Return

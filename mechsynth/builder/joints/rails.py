@@ -6,9 +6,9 @@ from itertools import pairwise
 
 import numpy as np
 
+from ..columns import Plate
 from ..geometry.profile import Profile, circle, corners_at, rectangle
 from ..hardware import fasteners as hw
-from ..layout import Plate
 from ..options import SliderOptions
 from ..part import Part, Slab
 from ..pins import Bolt, Stud, Style, SunkBolt

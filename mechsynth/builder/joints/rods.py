@@ -6,11 +6,11 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from ...model import InputError
+from ..columns import Plate
 from ..geometry.boolean import combine, relieve, single
 from ..geometry.profile import Profile, circle, corners_at, rectangle
 from ..hardware import fasteners as hw
 from ..hardware.materials import grip_fit
-from ..layout import Plate
 from ..options import SliderOptions
 from ..part import Bore, Part, Source, flat_part
 from ..pins import Bolt, Stud, Style

@@ -4,10 +4,11 @@ import math
 from collections.abc import Iterator, Sequence
 
 from ...model.geometry import unit
+from ..columns import Plate
 from ..geometry.boolean import combine, single
 from ..geometry.profile import Profile, circle, hull, rectangle, ring
 from ..hardware import fasteners as hw
-from ..layout import Layout, Plate
+from ..layout import Layout
 from ..part import Bore, Part, Piece
 from ..standards import JAM_NUTS, ROD_ENDS
 

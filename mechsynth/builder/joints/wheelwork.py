@@ -4,10 +4,11 @@ from collections.abc import Sequence
 
 from ...kinematics import MovingLinks, driver_of
 from ...model import points_of
+from ..columns import Column, Plate
 from ..drives.kinds import drive_of
 from ..geometry.outline import Bar, Outline
 from ..geometry.profile import Profile, circle
-from ..layout import Column, Layout, Plate
+from ..layout import Layout
 from ..options import JointOptions
 from ..pins import plain_style, post_of, style_of
 from .base import J, JointParts

@@ -10,9 +10,10 @@ import shapely
 
 from ...model import Finding, InputError
 from ...model.geometry import from_xy
+from ..columns import Anchor, Body, Column, Heights
 from ..geometry.profile import Profile, polygon
 from ..geometry.sweep import Shape
-from ..layout import Anchor, Body, Column, Heights, Layout
+from ..layout import Layout
 from ..part import Part, Piece, Slab
 
 MESH = 0.05  # mm: how far the mesh of a solid may lie from it

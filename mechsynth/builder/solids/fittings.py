@@ -5,9 +5,9 @@ from typing import TYPE_CHECKING, Any
 
 from ...model import Mechanism, Slider, validate
 from ..building import build, keyword_defaults
+from ..columns import place
 from ..joints.tie_rod import rod_end
 from ..keywords import resolve
-from ..layout import place
 from ..machine import pieces_of
 from ..part import Piece
 from ..pins import JOINT_STYLES, Span, style_of

@@ -20,6 +20,7 @@ from ...model import (
     spots,
 )
 from ..checks.parts import meeting_findings
+from ..columns import Plate, Seat, Stand
 from ..drives.base import Drive
 from ..drives.eccentric import add_eccentric
 from ..drives.kinds import drive_of
@@ -27,7 +28,7 @@ from ..geometry.profile import Profile
 from ..joints.kinds import parts_of, wheel_links
 from ..joints.tie_rod import add_tie_rod, shortest_tie_rod
 from ..joints.wheelwork import engage
-from ..layout import Layout, Plate, Seat, Stand
+from ..layout import Layout
 from ..pins import Style, plain_style, style_of
 from ..shafts import shaft_of
 from .variants import FEW_LINKS, Variant, beyond, can_double, crank_pin

@@ -6,8 +6,9 @@ in that bay it steps out to the crank pin, between two webs.
 
 from ...model import BuildError, carriers, pins_of
 from ...model.geometry import unit
+from ..columns import Plate, Seat
 from ..drives.base import Drive
-from ..layout import Layout, Plate, Seat
+from ..layout import Layout
 from ..shafts import shaft_of
 from .arrange import Arranger
 from .variants import Variant

@@ -15,11 +15,12 @@ from ...model import BuildError, Finding, InputError, Mechanism, points_of, spot
 from ...model.geometry import from_xy, span
 from ...model.progress import Progress
 from ..accessories.base import Accessory
+from ..columns import Body
 from ..drives.kinds import drive_of
 from ..geometry.profile import Profile, polygon
 from ..geometry.sweep import Shape, Sweep
 from ..joints.kinds import parts_of
-from ..layout import Body, Layout
+from ..layout import Layout
 from ..options import Options
 from .arrange import Arranger
 from .bays import BayArranger

@@ -14,10 +14,11 @@ import shapely
 
 from ...model import BuildError
 from ...model.geometry import Reals, to_xy
+from ..columns import Anchor, Body, Heights, Plate
 from ..geometry.outline import Outline, bent, moved_onto
 from ..geometry.profile import Disc
 from ..hardware.kits import MetricKit
-from ..layout import Anchor, Body, Heights, Layout, Plate
+from ..layout import Layout
 from ..part import Piece
 from .schedule import BASE, EPSILON, TOP, Clause, Constraints, Rule, Scheduler, culprits
 

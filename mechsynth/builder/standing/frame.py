@@ -6,9 +6,10 @@ import numpy as np
 import shapely
 
 from ...model import BuildError
+from ..columns import Heights, Plate, place
 from ..geometry.outline import Outline, bent
 from ..geometry.profile import Profile, circle, hull
-from ..layout import Heights, Layout, Plate, place
+from ..layout import Layout
 from ..part import Piece
 from ..pins import Bolt, Span, Studding, Style, post_of
 from . import table, wall

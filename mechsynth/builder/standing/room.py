@@ -8,8 +8,9 @@ import shapely
 
 from ...model import BuildError
 from ...model.geometry import Flags, Points, cross, from_xy, to_xy, unit
+from ..columns import Plate
 from ..geometry.sweep import Shape
-from ..layout import Layout, Plate
+from ..layout import Layout
 from ..part import Piece
 
 RAYS = 36  # directions in which room for a standoff is sought; a multiple of three

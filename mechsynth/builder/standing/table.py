@@ -15,11 +15,12 @@ import shapely
 from ...model import BuildError, Finding
 from ...model.geometry import to_xy
 from ..checks.masses import link_masses
+from ..columns import Plate, lay, place
 from ..geometry.profile import Profile, circle, polygon, rectangle, ring
 from ..geometry.sweep import Shape
 from ..hardware import fasteners as hw
 from ..hardware.kits import Kit, PrintedKit
-from ..layout import Closing, Layout, Plate, lay, place
+from ..layout import Closing, Layout
 from ..part import Part, Piece, flat_part
 from ..pins import Span
 from ..pins.t_slot import TSlot, mortise, tabbed

@@ -13,10 +13,11 @@ import shapely
 
 from ...model import BuildError, Finding, ground_pivot, spots
 from ...model.geometry import unit
+from ..columns import Plate, place
 from ..geometry.profile import Disc, Profile, circle, hull
 from ..hardware.fasteners import thread_name
 from ..hardware.kits import SHEET_ERROR, MetricKit
-from ..layout import Closing, Layout, Plate, place
+from ..layout import Closing, Layout
 from ..part import Piece, flat_part
 from ..pins import Bolt, Span, Style
 from ..process import FDM
