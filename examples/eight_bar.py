@@ -26,8 +26,8 @@ found = ms.synthesize_path(
     points, closed=True, family=inversion, limits=limits, method="minimax", effort=0.5
 )
 
-# 4. The parts, of the closest fit that can be stacked.
-for candidate in found.candidates:
+# 4. The parts, of the fit that is closest with the play in its pins, and can be stacked.
+for candidate in sorted(found.candidates, key=lambda one: one.error + one.wander):
     try:
         machine = ms.build(candidate.mechanism, ms.Laser(thickness=5), pin=6)
         break

@@ -258,6 +258,9 @@ def _describe(candidate: Candidate) -> str:
     missed = "".join(f"; misses by {miss:.3g} {unit}" for miss, unit in misses if miss > 1e-8)
     if candidate.stray is not None:
         missed += f"; strays {candidate.stray:.3g} mm"
+    if candidate.wander is not None:
+        unit = "mm" if candidate.stray is not None or mechanism.sliders else "degrees"
+        missed += f"; wanders {candidate.wander:.2g} {unit}"
     return f"{shape}; transmission {candidate.transmission:.1f} degrees{turning}{missed}"
 
 

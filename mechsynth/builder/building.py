@@ -54,6 +54,7 @@ MOST_LINKS = 60  # beyond this the search for a stack has not been tried
 
 # The checks that more room can mend.
 CRAMPED = ("clearance", "wall", "feature", "inside-radius", "assembly")
+CROWDED = (*CRAMPED, "wobble")  # those that fewer accessories can mend, as each may add a layer
 
 Settings = Mapping[str, Mapping[str, Any]]
 
@@ -232,7 +233,7 @@ def _first_sound(planner: Planner, settings: Mapping[str, Any], quick: bool) -> 
     failed = []
     for built in equipped(planner, planner.plan(quick)):
         machine = _checked(built, settings)
-        if not any(f.severity == "fail" and f.code in CRAMPED for f in machine.findings):
+        if not any(f.severity == "fail" and f.code in CROWDED for f in machine.findings):
             return machine
         failed.append(machine)
     return failed[0]

@@ -45,6 +45,7 @@ class Job:
     sources: tuple[Path, ...]  # the job's file, and those that its task names
     route: Route | None = None
     block: Block | None = None
+    names_process: bool = False
 
 
 def read_job(path: str | os.PathLike[str]) -> Job:
@@ -107,7 +108,9 @@ def _job(data: dict[str, Any], path: Path, units: str) -> Job:
     route, drawing = read_route(data.get("route"), path.parent, units)
     job = Job(name, kind, task, mechanism, bounds, *_making(making), units, loads, export, sources)
     block = read_block(data.get("block"), scale)
-    return replace(job, sources=sources + drawing, route=route, block=block)
+    return replace(
+        job, sources=sources + drawing, route=route, block=block, names_process="process" in making
+    )
 
 
 def _check_places(data: dict[str, Any]) -> None:

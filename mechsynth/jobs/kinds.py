@@ -39,7 +39,7 @@ def task_keys(task: Mapping[str, Any]) -> list[str]:
             keys += ["item", *(key for item in named or every for key in parameters(item))]
         else:
             own = inspect.signature(METHODS[kind]).parameters
-            keys += [key for key in own if key not in ("limits", "executor")]
+            keys += [key for key in own if key not in ("limits", "executor", "process", "settings")]
     return list(dict.fromkeys([*keys, *settling_keys(task)]))
 
 

@@ -18,6 +18,7 @@ from ..kinematics import simulate
 from ..model import BuildError, DesignError, Finding, Mechanism, lengths, validate
 from ..synthesis import Candidate, Limits, Synthesis
 from ..synthesis.verify import assess, pin_distances
+from ..synthesis.workshop import Workshop
 from ..tasks.limits import outside_region, with_mount
 from ..tasks.result import task_of
 from .job import Job
@@ -150,7 +151,10 @@ def _search(job: Job, limits: Limits) -> Synthesis:
     options = _options(job)
     if (mount := options["mount"]) is not None:
         limits = with_mount(limits, mount, frame_room(job.process, options))
-    found = _named(METHODS[job.kind](**job.task, limits=limits), job.name)
+    keywords = {**job.task, "limits": limits}
+    if job.kind in ("motion", "path", "function"):
+        keywords["process"] = Workshop(job.process, job.names_process, options)
+    found = _named(METHODS[job.kind](**keywords), job.name)
     if options.get("stops") is True and task_of(found) and not limits.full_rotation:
         return replace(found, candidates=tuple(map(_kept_to_task, found.candidates)))
     return found

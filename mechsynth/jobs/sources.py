@@ -8,6 +8,7 @@ from typing import Any
 from ..model import InputError, Mechanism, validate
 from ..readers import targets
 from ..readers.mechanisms.importing import OPTIONS, import_mechanism
+from ..tasks.cad_targets import is_whole
 
 # Where each kind of task may name a file.
 PLACES = {
@@ -65,6 +66,12 @@ def take_sources(
     return task, sources
 
 
+class _Drawn(list[list[float]]):
+    """Points from a drawing, marked as `Targets` marks them."""
+
+    _whole = True
+
+
 def with_targets(
     task: dict[str, Any], sources: Mapping[str, Source], lengths: Mapping[str, bool], units: str
 ) -> dict[str, Any]:
@@ -88,7 +95,8 @@ def with_targets(
             )
         said: dict[str, Any] = {"closed": True} if found.closed else {}
         said |= {"timing": list(found.timing)} if found.timing else {}
-        task = said | task | {place: [list(row) for row in found]}
+        rows = [list(row) for row in found]
+        task = said | task | {place: _Drawn(rows) if is_whole(found) else rows}
     return task
 
 

@@ -3,19 +3,18 @@
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..model import InputError, Mechanism, carriers, validate
+from ..model import InputError, Mechanism, validate
 from ..model.compiling import announcing, threads
 from ..model.geometry import Reals
-from .axes import Linear, Rotary
-from .chain import Slide
-from .dyads import RPR, RRP, RRR, Group
 from .motion import simulate
+from .program import Program, programmable
 from .solver import Solver, solver_for
+from .steps import STEP
 
 SHARE = 30_000  # fewer drives than this do not repay a thread
 BATCH = 16_384  # drives in one call of `simulate`, which holds every link's pose
@@ -51,10 +50,7 @@ def trace(
     out = _result(out, (len(names), len(values), 2), values)
     if not solver.period:
         simulate(mechanism, ends)  # raises beyond a toggle, before anything is written
-    covered = all(type(group) in (RRR, RRP, RPR) for group in solver.groups)
-    covered &= type(solver.chain.axis) in (Linear, Rotary)
-    covered &= not (solver.rest or solver.changes or solver.chain.led)
-    if not covered or np.abs(ends).max() > validate.LARGEST:
+    if not programmable(solver) or np.abs(ends).max() > validate.LARGEST:
         _simulate_into(out, mechanism, names, values, np.arange(len(values)))
         return out
     _run(solver, names, values, out)
@@ -106,28 +102,22 @@ def _simulate_into(
 
 
 def _run(solver: Solver, names: list[str], drive: Reals, out: Reals) -> None:
-    from .compiled_kernel import BLOCK, run
+    from .compiled_kernel import BLOCK, trace_blocks
 
-    chain, program = solver.chain, _Program(solver)
-    slots, frames = np.zeros(len(names), np.int64), np.zeros((len(names), 3))
+    chain, program = solver.chain, Program(solver)
+    slots = np.array([program.slot(name) for name in names], np.int64)
+    frames = np.tile([chain.size, chain.centre], (len(names), 1))
     for row, name in enumerate(names):
-        link = chain.index[carriers(chain.mechanism)[name][0]]
-        if link == chain.ground:
-            frames[row, 1:] = chain.mechanism.points[name]
-        else:
-            slots[row] = program.point(link, chain.at[name])
-            frames[row] = chain.size, chain.centre.real, chain.centre.imag
-    work = partial(
-        run,
-        np.array(program.steps, np.uint32),  # unsigned, so that no index is tested for its sign
-        np.array(program.numbers, float),
-        slots,
-        frames,
-        drive,
-        float(chain.drive_unit),
-        float(solver.period or 0),
-        out.reshape(len(names), 2 * len(drive)),
-    )
+        if name in chain.mechanism.links[chain.mechanism.ground]:
+            frames[row] = 0, complex(*chain.mechanism.points[name])  # to the last digit
+    steps, x = np.array(program.steps, STEP), np.array(program.x, complex)
+    unit, period = float(chain.drive_unit), float(solver.period or 0)
+    paths = out.view(complex).reshape(len(names), len(drive))
+
+    def work(start: int, stop: int) -> None:
+        room = np.empty((len(x), BLOCK), complex), np.empty(BLOCK), np.empty((0, 0), complex)
+        trace_blocks(steps, x, slots, frames, drive, unit, period, paths, *room, start, stop)
+
     announcing(partial(work, 0, 0))
     count = max(1, min(threads(), len(drive) // SHARE))
     # Whole blocks, so that the number of threads cannot change the last digit.
@@ -136,92 +126,3 @@ def _run(solver: Solver, names: list[str], drive: Reals, out: Reals) -> None:
         others = pool.map(work, edges[1:-1], edges[2:])
         work(0, edges[1])
         list(others)
-
-
-class _Body(NamedTuple):
-    """The slots that place a link: it goes with `origin`, and turns as `tail` to `head` does."""
-
-    origin: int
-    tail: int
-    head: int
-
-
-class _Program:
-    """The kernel's steps for a solver's groups, in the chain's coordinates."""
-
-    def __init__(self, solver: Solver) -> None:
-        from . import compiled_kernel as kinds
-
-        self.steps: list[tuple[int, int, int, int]] = []
-        self.numbers: list[tuple[float, float, float]] = []
-        self._reference: list[complex] = []  # what each slot holds in the reference pose
-        self._known: dict[tuple[int, complex], int] = {}
-        self._kinds, chain = kinds, solver.chain
-        self._ground, self._zero = chain.ground, self._fixed(0j)
-        self._bodies = {chain.ground: _Body(self._zero, self._zero, self._fixed(1))}
-        if isinstance(chain.axis, Linear):
-            way = chain.axis.direction
-            moved = self._add(kinds.PUSH, 0j, u=way.real, v=way.imag)
-            self._bodies[chain.driver] = self._bodies[chain.ground]._replace(origin=moved)
-        else:
-            pivot = self.point(chain.ground, chain.at[chain.axis.point])
-            self._bodies[chain.driver] = _Body(pivot, self._zero, self._add(kinds.TURN, 1))
-        for group in solver.groups:
-            self._dyad(group)
-
-    def point(self, link: int, at: complex) -> int:
-        """The slot of a point that is fixed in a link already placed."""
-        if (link, at) not in self._known:
-            body = self._bodies[link]
-            slot = self._fixed(at) if link == self._ground else self._carried(body, at)
-            self._known[link, at] = slot
-        return self._known[link, at]
-
-    def _dyad(self, group: Group) -> None:
-        first, second, joint, side = group.first, group.second, group.joint, group.side()
-        a, at = self.point(first.base, first.at), joint.at
-        if isinstance(group, RPR):
-            assert isinstance(joint, Slide)
-            b, off = self.point(second.base, second.at), (second.at - first.at) / joint.axis
-            axis = self._add(self._kinds.LEVER, joint.axis, a, b, u=off.imag, side=side)
-            bodies = _Body(a, self._zero, axis), _Body(b, self._zero, axis)
-        else:
-            near = abs(at - first.at) ** 2
-            if isinstance(group, RRR):
-                b, far = self.point(second.base, second.at), abs(at - second.at) ** 2
-                pin = self._add(self._kinds.ELBOW, at, a, b, u=near, v=far, side=side)
-                bodies = _Body(a, a, pin), _Body(b, b, pin)
-            else:
-                b, guide = self.point(second.base, at), self._bodies[second.base]
-                axis = self._carried(guide._replace(origin=self._zero), second.axis)
-                pin = self._add(self._kinds.BLOCK_PIN, at, a, b, axis, u=near, side=side)
-                bodies = _Body(a, a, pin), guide._replace(origin=pin)
-            self._known[first.link, at] = self._known[second.link, at] = pin
-        self._bodies[first.link], self._bodies[second.link] = bodies
-
-    def _carried(self, body: _Body, at: complex) -> int:
-        origin, tail, head = (self._reference[slot] for slot in body)
-        if at == origin:
-            return body.origin
-        ratio = (at - origin) / (head - tail)
-        return self._add(self._kinds.RIGID, at, *body, u=ratio.real, v=ratio.imag)
-
-    def _fixed(self, at: complex) -> int:
-        return self._add(self._kinds.FIXED, at, u=at.real, v=at.imag)
-
-    def _add(
-        self,
-        kind: int,
-        at: complex,
-        a: int = 0,
-        b: int = 0,
-        c: int = 0,
-        *,
-        u: float = 0.0,
-        v: float = 0.0,
-        side: float = 0.0,
-    ) -> int:
-        self.steps.append((kind, a, b, c))
-        self.numbers.append((u, v, side))
-        self._reference.append(at)
-        return len(self.steps) - 1

@@ -1,22 +1,20 @@
-"""The compiled loops behind `trace`. Importing this loads numba.
+"""The compiled kinematics of dyads, for `trace` and for fitting. Importing this loads numba.
 
-Each step of a program fills one *slot*, a row of x and a row of y, for a block of drives. The
-blocks are small enough to stay in the first-level cache, and every inner loop vectorises.
-numba's cache watches only this file, so all that the kernels use is defined here.
+`place` runs a program of steps.py for many drives at once, a *column* for each. `pull_back` runs
+it backwards, and so gives exact derivatives. Every inner loop is over the columns, and vectorises.
 """
 
 import math
-from functools import partial
 from typing import Any
 
 import numpy as np
 
-from ..model.compiling import kernel
+from ..model.compiling import kernel, subroutine
+from .steps import ELBOW, RIGID, SLIDE, TURN
 
 Array = Any
 
 BLOCK = 128  # drives at a time: each step's results stay in the cache
-FIXED, TURN, PUSH, RIGID, ELBOW, BLOCK_PIN, LEVER = range(7)
 
 # Taylor's series, highest power first; what they leave out is under 2e-17 up to 90 degrees.
 _TERMS = 11
@@ -24,91 +22,176 @@ _SINE = np.array([(-1) ** k / math.factorial(2 * k + 1) for k in range(_TERMS)[:
 _COSINE = np.array([(-1) ** k / math.factorial(2 * k) for k in range(_TERMS)[::-1]])
 
 
-@partial(kernel, fast=True)
-def run(
+@subroutine
+def dot(u: complex, v: complex) -> float:
+    return u.real * v.real + u.imag * v.imag
+
+
+@subroutine
+def cross(u: complex, v: complex) -> float:
+    return u.real * v.imag - u.imag * v.real
+
+
+@subroutine
+def times(u: complex, factor: float) -> complex:
+    """numba would make the factor complex first, which takes twice the work."""
+    return complex(u.real * factor, u.imag * factor)
+
+
+@subroutine
+def place(steps: Array, x: Array, drive: Array, count: int, at: Array, jolts: Array) -> None:
+    """Fill the first `count` columns of `at`, slots x columns. What cannot close is NaN.
+
+    Each slot is moved by its row of `jolts`, as by play in a pin. That may have no columns.
+    """
+    for p in range(len(steps)):
+        step = steps[p]
+        kind, a, b, c, d, rate = step.kind, step.a, step.b, step.c, step.d, step.rate
+        home, u, v, line = x[p], x[p] - x[a], x[p] - x[b], x[d] - x[c]
+        near, far = dot(u, u), dot(v, v)
+        if kind == TURN:  # as the square of half the turn
+            for i in range(count):
+                angle = rate * drive[i]
+                half = 0.5 * angle - math.pi * np.rint(angle * (1 / math.tau))
+                sine, cosine = 0.0, 0.0
+                for k in range(_TERMS):
+                    sine = sine * (half * half) + _SINE[k]
+                    cosine = cosine * (half * half) + _COSINE[k]
+                sine *= half
+                at[p, i] = complex(1 - 2 * sine * sine, 2 * sine * cosine)
+        elif kind == RIGID:
+            ratio = times(u * line.conjugate(), 1 / dot(line, line))
+            for i in range(count):
+                at[p, i] = at[a, i] + ratio * (at[d, i] - at[c, i])
+        elif kind == ELBOW:
+            side = math.copysign(1.0, cross(u, v))
+            for i in range(count):
+                span = at[b, i] - at[a, i]
+                inverse = 1 / dot(span, span)
+                along = 0.5 + 0.5 * (near - far) * inverse
+                across = side * math.sqrt(near * inverse - along * along)
+                at[p, i] = at[a, i] + span * complex(along, across)
+        elif kind == SLIDE:
+            side, offset = math.copysign(1.0, dot(line, u)), cross(line, v)
+            for i in range(count):
+                span = at[d, i] - at[c, i]
+                inverse = 1 / dot(span, span)
+                across = (offset + cross(span, at[b, i] - at[a, i])) * inverse
+                along = side * math.sqrt(near * inverse - across * across)
+                at[p, i] = at[a, i] + span * complex(along, across)
+        else:
+            for i in range(count):
+                at[p, i] = home + times(x[a], rate * drive[i])
+        for i in range(jolts.shape[1] if step.play else 0):
+            at[p, i] += jolts[p, i]
+
+
+@subroutine
+def pull_back(
+    steps: Array, x: Array, count: int, at: Array, force: Array, slope: Array, torque: Array
+) -> None:
+    """The derivatives of one number for each column, by the method of virtual work.
+
+    `force` comes with the number's gradient by each slot. Each step hands its force on to the
+    slots that it hangs from, so it ends as the force through each pin. The gradient by `x` is added
+    to `slope`, and that by the drive to `torque`.
+    """
+    for back in range(len(steps)):
+        p = len(steps) - 1 - back
+        step = steps[p]
+        kind, a, b, c, d, rate = step.kind, step.a, step.b, step.c, step.d, step.rate
+        u, v, line = x[p] - x[a], x[p] - x[b], x[d] - x[c]
+        if kind == RIGID:
+            per_line = times(line, 1 / dot(line, line))
+            lever = u.conjugate() * per_line
+            for i in range(count):
+                load = force[p, i]
+                turned = load * (at[d, i] - at[c, i]).conjugate() * per_line
+                _pass(force, i, a, d, c, load, lever * load)
+                _pass(slope, i, a, d, c, -turned, -lever * turned)
+                slope[p, i] += turned
+        elif kind == ELBOW or kind == SLIDE:  # noqa: SIM109
+            # The load is shared between two bars, or a bar and the guide's normal.
+            slides = kind == SLIDE
+            normal = 1j * line if slides else v
+            for i in range(count):
+                first, arm = at[p, i] - at[a, i], at[p, i] - at[b, i]
+                second = 1j * (at[d, i] - at[c, i]) if slides else arm
+                inverse = 1 / cross(first, second)
+                one, other = (
+                    cross(force[p, i], second) * inverse,
+                    cross(first, force[p, i]) * inverse,
+                )
+                twist = complex(0.0, other if slides else 0.0)
+                _pass(force, i, a, d, c, times(first, one), twist * arm)
+                _pass(slope, i, a, d, c, times(u, -one), -twist * v)
+                force[b, i] += times(second, other)
+                slope[b, i] -= times(normal, other)
+                slope[p, i] += times(u, one) + times(normal, other)
+        else:
+            for i in range(count):
+                torque[i] += rate * (
+                    cross(at[p, i], force[p, i]) if kind == TURN else dot(x[a], force[p, i])
+                )
+                slope[p, i] += force[p, i]
+
+
+@subroutine
+def _pass(table: Array, i: int, a: int, d: int, c: int, load: complex, couple: complex) -> None:
+    """Put a load on slot a, and a couple on the line from c to d."""
+    table[a, i] += load
+    table[d, i] += couple
+    table[c, i] -= couple
+
+
+@kernel
+def place_each(
+    programs: Array,
+    which: Array,
+    xs: Array,
+    drives: Array,
+    slots: Array,
+    out: Array,
+    at: Array,
+    jolts: Array,
+) -> None:
+    """Fill `out`, rows x slots x columns. Each row has its own program, x, drives and slots."""
+    for k in range(len(xs)):
+        place(programs[which[k]], xs[k], drives[k], drives.shape[1], at, jolts)
+        for row in range(slots.shape[1]):
+            for i in range(drives.shape[1]):
+                out[k, row, i] = at[slots[k, row], i]
+
+
+@kernel
+def trace_blocks(
     steps: Array,
-    numbers: Array,
+    x: Array,
     slots: Array,
     frames: Array,
     drive: Array,
     unit: float,
     period: float,
     out: Array,
+    at: Array,
+    inputs: Array,
+    jolts: Array,
     start: int,
     stop: int,
 ) -> None:
-    """Fill `out`, points x (2 drives), for the drives from `start` to `stop`.
+    """Fill `out`, points x drives, for the drives from `start` to `stop`, a BLOCK at a time.
 
-    A step is a kind and three earlier slots, with three `numbers`. Each point is one of
-    `slots`, taken to mm by the scale, x and y in its row of `frames`.
+    Each point is one of `slots`, taken to mm by the scale and the shift in its row of `frames`.
     """
-    at = np.zeros((len(steps), 2, BLOCK))
-    inputs = np.zeros(BLOCK)
-    for p in range(len(steps)):
-        if steps[p, 0] == FIXED:
-            for i in range(BLOCK):
-                at[p, 0, i], at[p, 1, i] = numbers[p, 0], numbers[p, 1]
     for first in range(start, stop, BLOCK):
-        count = min(BLOCK, stop - first)
-        _reduce(drive[first:], count, unit, period, inputs)
-        _place(steps, numbers, inputs, at)
+        count, own = BLOCK if first + BLOCK < stop else stop - first, drive[first:]
+        # Rounded just as the solver rounds them, or the two would part after many turns.
+        for i in range(count):
+            value = own[i] / unit
+            inputs[i] = value - period * np.rint(value / period) if period else value
+        place(steps, x, inputs, count, at, jolts)
         for row in range(len(slots)):
-            p, scale, x, y = slots[row], frames[row, 0], frames[row, 1], frames[row, 2]
-            target = out[row, 2 * first :]
+            scale, shift = frames[row, 0].real, frames[row, 1]
+            source, target = at[slots[row]], out[row, first:]
             for i in range(count):
-                target[2 * i] = x + scale * at[p, 0, i]
-                target[2 * i + 1] = y + scale * at[p, 1, i]
-
-
-@kernel
-def _reduce(drive: Array, count: int, unit: float, period: float, inputs: Array) -> None:
-    """Rounded just as the solver rounds them, or the two would part after many turns."""
-    for i in range(count):
-        value = drive[i] / unit
-        inputs[i] = value - period * np.rint(value / period) if period else value
-
-
-@partial(kernel, fast=True)
-def _place(steps: Array, numbers: Array, inputs: Array, at: Array) -> None:
-    for p in range(len(steps)):
-        kind, a, b, c = steps[p, 0], steps[p, 1], steps[p, 2], steps[p, 3]
-        u, v, side = numbers[p, 0], numbers[p, 1], numbers[p, 2]
-        if kind == TURN:  # exp(i input), as the square of exp(i input / 2)
-            for i in range(BLOCK):
-                half = 0.5 * inputs[i] - math.pi * np.rint(inputs[i] * (1 / math.tau))
-                square, sine, cosine = half * half, 0.0, 0.0
-                for k in range(_TERMS):
-                    sine, cosine = sine * square + _SINE[k], cosine * square + _COSINE[k]
-                sine *= half
-                at[p, 0, i], at[p, 1, i] = 1 - 2 * sine * sine, 2 * sine * cosine
-        elif kind == PUSH:  # input (u + iv)
-            for i in range(BLOCK):
-                at[p, 0, i], at[p, 1, i] = u * inputs[i], v * inputs[i]
-        elif kind == RIGID:  # a + (c - b) (u + iv)
-            for i in range(BLOCK):
-                dx, dy = at[c, 0, i] - at[b, 0, i], at[c, 1, i] - at[b, 1, i]
-                x, y = at[a, 0, i] + u * dx - v * dy, at[a, 1, i] + u * dy + v * dx
-                at[p, 0, i], at[p, 1, i] = x, y
-        elif kind == ELBOW:  # u and v are the squares of its distances from a and b
-            for i in range(BLOCK):
-                x, y = at[a, 0, i], at[a, 1, i]
-                dx, dy = at[b, 0, i] - x, at[b, 1, i] - y
-                inverse = 1 / (dx * dx + dy * dy)
-                along = 0.5 + 0.5 * (u - v) * inverse
-                across = side * math.sqrt(max(u * inverse - along * along, 0.0))
-                at[p, 0, i] = x + along * dx - across * dy
-                at[p, 1, i] = y + along * dy + across * dx
-        elif kind == BLOCK_PIN:  # on the line through b along c; u is its squared distance from a
-            for i in range(BLOCK):
-                x, y, dx, dy = at[a, 0, i], at[a, 1, i], at[c, 0, i], at[c, 1, i]
-                across = dx * (at[b, 1, i] - y) - dy * (at[b, 0, i] - x)
-                along = side * math.sqrt(max(u - across * across, 0.0))
-                at[p, 0, i] = x + along * dx - across * dy
-                at[p, 1, i] = y + along * dy + across * dx
-        elif kind == LEVER:  # the direction of a line through a that passes b at a distance u
-            for i in range(BLOCK):
-                dx, dy = at[b, 0, i] - at[a, 0, i], at[b, 1, i] - at[a, 1, i]
-                square = dx * dx + dy * dy
-                along = side * math.sqrt(max(square - u * u, 0.0))
-                at[p, 0, i] = (along * dx + u * dy) / square
-                at[p, 1, i] = (along * dy - u * dx) / square
+                target[i] = shift + times(source[i], scale)

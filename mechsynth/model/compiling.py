@@ -1,5 +1,6 @@
 """What the compiled kernels share. numba is imported only when one of them is needed."""
 
+import gc
 import os
 import sys
 from collections.abc import Callable
@@ -11,20 +12,71 @@ from typing import Any, TypeVar, cast
 F = TypeVar("F", bound=Callable[..., Any])
 
 
-def kernel(function: F, *, fast: bool = False) -> F:
-    """`function` compiled at its first call and kept on disk; it runs without Python's lock.
+# Nothing compiled allocates, so it needs no counting of references, which is slow to compile.
+_PLAIN: dict[str, Any] = {
+    "error_model": "numpy",
+    "no_cfunc_wrapper": True,
+    "_nrt": False,
+    "no_rewrites": True,
+}
+_DEFERS = ("0.68",)  # the releases of numba whose insides `_deferring` has been tried on
 
-    If it is `fast`, the compiler may rearrange its arithmetic. The rounding can then differ between
-    the run that compiles it and those that load it, which would lead a search elsewhere.
-    """
+
+def kernel(function: F) -> F:
+    """`function` compiled at its first call and kept on disk; it runs without Python's lock."""
     import numba
 
-    flags = {"nsz", "arcp", "contract", "reassoc"} if fast else False
-    options = {"nogil": True, "fastmath": flags, "error_model": "numpy", "no_cfunc_wrapper": True}
-    compiled = numba.njit(**options)(function)  # type: ignore[call-overload]
+    compiled = numba.njit(nogil=True, **_PLAIN)(function)
     with suppress(RuntimeError, OSError):  # there is nowhere to keep the cache
         compiled._cache = _forgiving_cache()(function)  # as cache=True does, with numba's class
     return cast(F, compiled)
+
+
+def subroutine(function: F, **options: Any) -> F:
+    """`function`, for kernels to call. Python cannot."""
+    import numba
+
+    if numba.__version__.rsplit(".", 1)[0] in _DEFERS:
+        options["pipeline_class"] = _deferring()
+    options["no_cpython_wrapper"] = True
+    return cast(F, numba.njit(**_PLAIN, **options)(function))
+
+
+def summation(function: F) -> F:
+    """A subroutine whose terms may be added in any order, so that its loop vectorises.
+
+    It is always inlined. A copy of its own could be rounded otherwise than the one that is kept on
+    disk, and that would lead a search elsewhere.
+    """
+    return subroutine(function, fastmath={"reassoc", "contract"}, forceinline=True)
+
+
+@cache
+def _deferring() -> Any:
+    """A compiler that leaves a subroutine to be optimised as part of the kernel that calls it.
+
+    numba's own makes machine code of it, and again of each caller, which takes half as long again.
+    """
+    from numba.core.compiler import Compiler
+
+    base: Any = Compiler
+
+    class Deferring(base):  # type: ignore[misc]
+        def __init__(self, typing: Any, target: Any, _: Any, *more: Any) -> None:
+            library = target.codegen().create_library("subroutine")
+            library._optimize_final_module = lambda: None
+            library._finalize_final_module = lambda: setattr(library, "_finalized", True)
+            super().__init__(typing, target, library, *more)
+            self.state.flags.no_compile = True
+
+        def compile_extra(self, function: Any) -> Any:
+            # Callers know it by its entry point, which must be a built-in method of its own.
+            key = list[None]().append
+            result = super().compile_extra(function)._replace(entry_point=key)
+            result.target_context.insert_user_function(key, result.fndesc, [result.library])
+            return result
+
+    return Deferring
 
 
 @cache
@@ -78,8 +130,14 @@ def announcing(first_call: Callable[[], object]) -> None:
     from numba.core import event
 
     def say(*_: object) -> None:
-        _say_once("compiling its numerical kernels. This happens once.")
+        _say_once("compiling its numerical kernels. This takes a few seconds, once.")
 
     listener = type("Announcer", (event.Listener,), {"on_start": say, "on_end": lambda *_: None})
-    with event.install_listener("numba:compile", listener()):
-        first_call()
+    collecting = gc.isenabled()
+    gc.disable()  # it would go over the compiler's objects again and again, and free none
+    try:
+        with event.install_listener("numba:compile", listener()):
+            first_call()
+    finally:
+        if collecting:
+            gc.enable()

@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -34,6 +34,7 @@ class Targets:
     rows: tuple[tuple[float, ...], ...]
     closed: bool = False
     timing: tuple[float, ...] | None = None
+    _whole: bool = field(default=False, repr=False, compare=False)  # the lines between them count
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -143,7 +144,9 @@ def read(
         if kind != "points":
             raise InputError(f"{path} is a drawing, which holds no {kind}; give them as a table.")
         curve = read_curve(path, **options)
-        return Targets(tuple(map(tuple, curve.points.tolist())), bool(curve.closed))
+        return Targets(
+            tuple(map(tuple, curve.points.tolist())), bool(curve.closed), None, curve.whole
+        )
 
     units, angles = (
         validate.choice(key, options[key], known) if key in options else None

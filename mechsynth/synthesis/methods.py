@@ -33,7 +33,7 @@ def exact_or_fitted(
     goal = Goal.of(task, *request.aims)  # refuses bad ones, which an exact answer would never read
     held = {name: at for name, at in zip(("O2", "O4"), pivots, strict=True) if at is not None}
     best_fit, notes = partial(fitted, task, request, held), []
-    if request.method in (None, "exact"):
+    if request.method == "exact" or (request.method is None and request.family != "any"):
         simplest = replace(request, family="four-bar") if request.family == "auto" else request
         try:
             found = _exact(task, simplest, exact)

@@ -8,9 +8,10 @@ from typing import NamedTuple
 from ..model import InputError, validate
 from ..tasks.limits import Limits
 from ..topology import Inversion
+from .workshop import Workshop
 
 METHODS = ("exact", "least-squares", "minimax")
-FAMILIES = ("four-bar", "slider-crank", "geared-five-bar", "watt", "stephenson", "six-bar", "auto")
+FAMILIES = ("four-bar", "slider-crank", "geared-five-bar", "watt", "stephenson", "six-bar")
 LONGEST_BUDGET = 1e7  # seconds
 
 
@@ -35,6 +36,7 @@ class Request:
     effort: float | None
     time_budget: float | None
     executor: Executor | None
+    workshop: Workshop
 
     def checked(self, *families: str) -> "Request":
         """Itself, if the user's values are sound. `families` belong to one kind of task alone."""
@@ -42,7 +44,7 @@ class Request:
         for name, aim in self.aims._asdict().items():
             validate.each(name, aim, None, 0)  # an exact answer would never read them
         if not isinstance(self.family, Inversion):
-            validate.choice("family", self.family, (*FAMILIES, *families))
+            validate.choice("family", self.family, (*FAMILIES, "auto", "any", *families))
         if self.method is not None:
             validate.choice("method", self.method, METHODS)
         count = validate.integer("count", self.count, least=1, most=100)

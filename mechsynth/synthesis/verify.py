@@ -267,6 +267,10 @@ def _reach(mechanism: Mechanism) -> float:
 
 
 def _size_defects(mechanism: Mechanism, limits: Limits) -> Iterator[Finding]:
+    if limits.max_links and len(mechanism.links) > limits.max_links:
+        yield _over(
+            "max_links", "Its links number", len(mechanism.links), limits.max_links, "Raise"
+        )
     bars = pin_distances(mechanism)
     if bars and limits.min_length and min(bars) < limits.min_length * (1 - SLACK):
         yield _over("min_length", "The shortest link is", min(bars), limits.min_length, "Lower")

@@ -23,6 +23,11 @@ def as_points(given: Any) -> tuple[Any, bool]:
     return given, getattr(given, "closed", False) is True
 
 
+def is_whole(given: Any) -> bool:
+    """Whether points come from a drawing, in which the lines between them were drawn too."""
+    return getattr(given, "_whole", False) is True
+
+
 def as_poses(given: Any) -> Any:
     """A list of poses, with each cq.Location as its x, y and angle."""
     cq = sys.modules.get("cadquery")

@@ -32,6 +32,8 @@ class Limits:
     keep_out: a list of regions of that form, which the centre line of no moving link may enter.
     mount: the wall that the frame is screwed to, as a region of that form. Synthesis keeps the
         fixed pivots 12 mm inside it and, without `full_rotation`, the working travel to the task.
+    max_links: the most links, the frame included, from 4 to 16. `family="any"` goes up to it, and
+        by default to 8.
 
     >>> Limits(min_transmission=40, pivot_region=[(0, 0), (80, 50)]).pivot_region
     ((0.0, 0.0), (80.0, 0.0), (80.0, 50.0), (0.0, 50.0))
@@ -45,6 +47,7 @@ class Limits:
     pivot_region: Sequence[Place] | None = None
     keep_out: Sequence[Sequence[Place]] | None = None
     mount: Sequence[Place] | None = None
+    max_links: int | None = None
 
     def __post_init__(self) -> None:
         validate.flag("full_rotation", self.full_rotation)
@@ -57,6 +60,9 @@ class Limits:
         for name, bound in bounds.items():
             if getattr(self, name) is not None:
                 object.__setattr__(self, name, validate.number(name, getattr(self, name), **bound))
+        if self.max_links is not None:
+            most = validate.integer("max_links", self.max_links, least=4, most=16)
+            object.__setattr__(self, "max_links", most)
         if self.min_length and self.max_length and self.min_length > self.max_length:
             raise InputError(
                 f"min_length ({self.min_length:g}) is over max_length ({self.max_length:g});"

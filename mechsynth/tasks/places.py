@@ -13,7 +13,7 @@ from ..model.doubts import radian_doubts
 from ..model.geometry import Points, Reals, cross, from_xy
 from .angles import driver_angles, one_way, seam_doubts
 from .bilinear import independent, pose_conditions, velocity_conditions
-from .cad_targets import as_points, as_poses
+from .cad_targets import as_points, as_poses, is_whole
 
 DEFAULT_SIZE = 100.0  # mm, for a task that has no size of its own
 
@@ -141,6 +141,7 @@ class PathTask(Places):
     tangents: Reals  # degrees
     curvatures: Reals  # 1/mm, positive to the left
     velocities: Points  # mm for each degree of drive
+    whole: bool = False  # whether the lines between the points were drawn too
 
     @classmethod
     def of(
@@ -156,7 +157,7 @@ class PathTask(Places):
     ) -> "PathTask":
         """If the driver is not `turning` it slides, and `timing` is in mm."""
         timing = getattr(points, "timing", None) if timing is None else timing  # from a file
-        points, loop = as_points(points)
+        whole, (points, loop) = is_whole(points), as_points(points)
         spots = from_xy(validate.rows("points", points, "x", "y"))
         if not len(spots) or np.all(spots == spots[0]):
             raise InputError(f"points is {validate.shown(points)}; give two or more that differ.")
@@ -182,6 +183,7 @@ class PathTask(Places):
             beside("tangents", tangents, len(spots), "angle")[:, 0],
             beside("curvatures", curvatures, len(spots), "curvature")[:, 0],
             from_xy(beside("velocities", velocities, len(spots), "vx", "vy")),
+            whole,
         )
 
     @property
@@ -222,7 +224,7 @@ class PathTask(Places):
         kept = np.unique(index, return_index=True)[1]
         timing = None if self.timing is None else self.timing[kept]
         rates = self.tangents[kept], self.curvatures[kept], self.velocities[kept]
-        return PathTask(self.points[kept], timing, self.closed, *rates), index
+        return PathTask(self.points[kept], timing, self.closed, *rates, self.whole), index
 
     def rate_misses(self, speed: Points, bend: Points, sense: Any) -> Points:
         """The misses of the derivative conditions, from derivatives by radians, in task sizes."""

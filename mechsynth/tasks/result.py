@@ -26,6 +26,9 @@ class Candidate:
     defects: the findings for which it was rejected. A sound candidate has none.
     stray: the greatest distance in mm, either way, between the curve that is traced and the
         straight lines through the targets. It is None if the targets are neither points nor poses.
+    wander: how far the play in its pins can move the output, at worst, in mm or for an angle in
+        degrees. The play is the `fit` of the process, by default 0.15 mm. It is None for a
+        mechanism that was not searched for, and for one whose links fold or have teeth.
     """
 
     mechanism: Mechanism = field(repr=False)
@@ -37,6 +40,7 @@ class Candidate:
     full_rotation: bool
     defects: tuple[Finding, ...] = ()
     stray: float | None = None
+    wander: float | None = None
 
 
 @dataclass(frozen=True)

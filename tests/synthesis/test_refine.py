@@ -275,7 +275,7 @@ def test_the_time_budget_keeps_the_start():
 
 def test_ctrl_c_keeps_the_best_so_far(monkeypatch):
     module = importlib.import_module("mechsynth.synthesis.refining.refine")
-    descend, start, points = module.descend, shaken(four_bar(), 5), path(four_bar())
+    descend, start, points = module.descend, shaken(geared(), 5), path(geared())
 
     def interrupted(*arguments):
         yield next(descend(*arguments))

@@ -99,9 +99,7 @@ def test_ctrl_c_keeps_what_is_finished(here):
 
 
 def test_ctrl_c_that_a_job_took_for_itself_stops_the_sweep(monkeypatch):
-    monkeypatch.setattr(
-        "mechsynth.synthesis.refining.problem.Refinement.slopes", lambda *_: ctrl_c()
-    )
+    monkeypatch.setattr("mechsynth.synthesis.refining.compiled.improved", lambda *_: ctrl_c())
     first, second = sweep([JOBS[4], pytest.fail])
     assert isinstance(first, ms.Synthesis)
     assert isinstance(second, ms.DesignError)

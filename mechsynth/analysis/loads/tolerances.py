@@ -119,7 +119,8 @@ def tolerances(
 
     turns = np.radians(np.arange(0, 180, 2.0))
     views = np.column_stack([np.cos(turns), np.sin(turns)]) if name == "point" else np.ones((1, 1))
-    worst = np.abs(views @ np.concatenate([made, play * at_pins, play * at_slides], axis=2))
+    moves = np.concatenate([made[..., np.flatnonzero(bands)], play * at_pins, play * at_slides], 2)
+    worst = np.abs(views @ moves)
     rng = np.random.default_rng(validate.integer("seed", seed))
     errors = made @ rng.normal(0, 1 / 3, (len(bands), count))
     errors += play * (at_pins @ np.exp(2j * np.pi * rng.random((pairs, count)))).real

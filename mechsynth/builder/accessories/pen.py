@@ -14,6 +14,7 @@ from ..layout import Layout
 from .base import plate_of, post_for, screw_on
 from .carriers import Carrier, pair_round, spelt
 
+THE_PEN = "the pen"
 PEN = 10.0  # mm across: a felt tip or a ball point
 SLIDE = 2.0  # mm that the jaw can move, and so by which a pen may be thinner
 GUIDES_APART = 12.0  # mm between the two plates that keep it upright
@@ -54,7 +55,7 @@ class PenHolder(Carrier):
             Shape(self.link, Profile(circle(pen, at))),
             [Anchor(back, 0.0, 0.0)] * in_front,
         )
-        layout.bodies.append(Body("the pen", shape, anchors, set(holder), open=in_front))
+        layout.bodies.append(Body(THE_PEN, shape, anchors, set(holder), open=in_front))
         where = f", {abs(at - wanted):.1f} mm from {spelt(wanted)}, where a pin is" * (at != wanted)
         where += ", in front of the machine, as it cannot pass through" * in_front
         how = "Push it in." if printed else "Push the jaw against it, and tighten the two screws."

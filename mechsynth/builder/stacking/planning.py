@@ -75,7 +75,21 @@ class Planner:
                     return other._first(quick)
             raise
 
+    def glance(self) -> Stack | None:
+        """As a quick `plan`, but None for a refusal: naming the conflict takes longest of all."""
+        found = self._search(True)
+        return found if isinstance(found, Stack) and found.heights is not None else None
+
     def _first(self, quick: bool) -> Stack:
+        found = self._search(quick)
+        if isinstance(found, BuildError):
+            raise found
+        if found.heights is None:
+            raise found.refusal()
+        return found
+
+    def _search(self, quick: bool) -> Stack | BuildError:
+        """The first stack that has an order; or else what was in the way of the first variant."""
         refusal: Stack | BuildError | None = None
         tried = set()
         for variant, steps, bend in self._attempts(quick):
@@ -94,7 +108,7 @@ class Planner:
                 return self._straddled(stack, variant)
             refusal = refusal or stack
         assert refusal
-        raise refusal.refusal() if isinstance(refusal, Stack) else refusal
+        return refusal
 
     def _attempts(self, quick: bool) -> Iterator[tuple[Variant, int, bool]]:
         """Each variant, with the steps that its search may take, and whether links may be bent.

@@ -19,10 +19,14 @@ CORNER = np.radians(12.5)  # no regular polygon turns by just this much
 
 @dataclass(frozen=True, eq=False)
 class DrawnCurve:
-    """Points in mm, in order. A closed curve does not repeat its first point."""
+    """Points in mm, in order. A closed curve does not repeat its first point.
+
+    If it is `whole`, the lines between the points are as good as what was drawn.
+    """
 
     points: Reals
     closed: bool
+    whole: bool = False
 
 
 def read_curve(
@@ -65,12 +69,12 @@ def read_curve(
                 " `samples` and `curve`."
             )
         closed = len(dots) > 3 and bool(abs(dots[0] - dots[-1]) < 1e-9 * extent(np.array(dots)))
-        spots = np.array(dots[:-1] if closed else dots)
+        spots, whole = np.array(dots[:-1] if closed else dots), False
     else:
         joined = _choose(file.name, strokes, curve, len(dots))
-        spots, closed = _sample(joined, samples), joined.closed
+        spots, closed, whole = _sample(joined, samples), joined.closed, samples is None
     spots = spots * drawing.millimetres(units)
-    return DrawnCurve(to_xy(spots), closed)
+    return DrawnCurve(to_xy(spots), closed, whole)
 
 
 def _choose(file: str, strokes: list[Stroke], curve: int | str | None, dots: int) -> Polycurve:

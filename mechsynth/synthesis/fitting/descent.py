@@ -1,322 +1,392 @@
-"""The compiled optimiser: Levenberg-Marquardt, with the limits in an augmented Lagrangian.
+"""Levenberg-Marquardt on a shape's gauges, compiled. Importing this loads numba.
 
-Each target of an untimed task has a crank angle of its own. Those touch only their own target
-and, through their order, their neighbours, so the normal equations are an arrow: a tridiagonal
-block that is eliminated first, and a small dense one. A step costs time linear in the targets.
-Minimax is a tenth power whose weights are multiplied up each round (Bertsekas's exponential
-method of multipliers).
+The unknowns are the x and y of each free slot, and then the knots. Each miss gives two *rows* and
+each limit one. With r the rows, and J their derivatives from `pull_back`, the step d solves
+
+    (J'J + damping I) d = -J'r
+
+over the misses, and over the limits that would be broken after it. A step that gains less than was
+foretold is bent: it is solved again, with what the straight line missed added to r, so that it
+follows a curved valley. If that fails too, the damping grows.
+
+A row depends on at most two knots, so most of the matrix is zero. The knots are eliminated first,
+which leaves it so. `slopes` holds J with a line for each x and y, and then two for a row's knots.
+
+Every array is made by the caller, and the loops are written out: both keep the compiler quick.
 """
 
 import math
+from typing import Any
 
-import numpy as np
+from ...kinematics.compiled_kernel import dot, place, pull_back, times
+from ...model.compiling import kernel, subroutine, summation
+from .gauge import ANGLE, PLACE, RATIO, SPAN
 
-from ...model.compiling import kernel
-from .kernels import Array, excesses, misses, place, set_drive, track
-from .problem import Posed
+Array = Any
 
-NUDGE = 1e-7  # the step of the finite differences
-ORDER = 30.0  # the weight on a crank angle that overtakes the next
-MARGIN = 1e-7  # kept inside each limit
-
-
-@kernel
-def _shape(task: Posed, left: Array, boost: Array, pull: Array, peak: float) -> None:
-    """Shift the misses that must vanish by their multipliers; raise the others for minimax."""
-    count = len(boost)
-    for i in range(count if task.shaped else 0):
-        square = 0.0
-        for row in range(i, len(left), count):
-            left[row] += pull[row]
-            square += left[row] ** 2
-        if peak > 0 and not task.exact[i]:
-            for row in range(i, len(left), count):
-                left[row] *= boost[i] * (square / peak**2) ** 2
+EASING, STIFFENING = 3.0, 5.0  # of the damping, after a step that is kept and one that is not
+LEAST_DAMPING, LIGHT_DAMPING = 1e-14, 1e-3  # above the second, a small gain is no sign of the end
+MOST_TRIES = 24  # at one step
+MOST_GUESSES = 4  # at which limits a step would break
+GOOD_GAIN = 0.6  # of what was foretold: a step that gains so much is not bent
+PERFECT = 1e-27  # a sum of squares that is only rounding
+# A steep miss is a fifth power. With these factors on its slopes, outward and sideways, J'r is its
+# true gradient and J'J holds its true curvature sideways, without which a step would overshoot.
+OUTWARD, SIDEWAYS = 5.0, math.sqrt(5.0)
 
 
 @kernel
-def _cost(left: Array, over: Array, weight: float, angles: Array, sweep: float) -> float:
+def descend(
+    all_steps: Array,
+    all_gauges: Array,
+    plans: Array,
+    xs: Array,
+    all_knots: Array,
+    free: Array,
+    stiffness: Array,
+    at: Array,
+    force: Array,
+    slope: Array,
+    jolts: Array,
+    no_jolts: Array,
+    drive: Array,
+    slopes: Array,
+    normal: Array,
+    matrix: Array,
+    rows: Array,
+    tried: Array,
+    bent: Array,
+    ahead: Array,
+    binds: Array,
+    move: Array,
+    new_x: Array,
+    new_knots: Array,
+) -> None:
+    """Improve each row of `xs` and `all_knots` in place, and leave its gauges' misses current.
+
+    `stiffness` multiplies the damping of each unknown. The arrays after it are room to work in.
+    """
+    for k in range(len(xs)):
+        steps, gauges, plan, x, knots = all_steps[k], all_gauges[k], plans[k], xs[k], all_knots[k]
+        misses, done = plan.misses, False
+        for spent in range(plan.steps + 1):
+            plan.spent = spent
+            cost = _measure(steps, gauges, plan, x, knots, at, jolts, no_jolts, drive, rows)
+            if done or spent == plan.steps or not cost > PERFECT:
+                break
+            _linearise(steps, gauges, plan, free, x, at, jolts, force, slope, drive, slopes)
+            _normal_equations(gauges, misses, slopes, rows, normal, binds)
+            for attempt in range(MOST_TRIES):
+                bending = attempt % 2
+                own, damping = bent if bending else rows, plan.damping
+                hoped = _step(
+                    gauges,
+                    misses,
+                    slopes,
+                    normal,
+                    stiffness,
+                    damping,
+                    own,
+                    binds,
+                    matrix,
+                    move,
+                    ahead,
+                )
+                _advance(x, knots, free, move, new_x, new_knots)
+                new = _measure(
+                    steps, gauges, plan, new_x, new_knots, at, jolts, no_jolts, drive, tried
+                )
+                if new < cost and (bending or cost - new > GOOD_GAIN * (cost - hoped)):
+                    _advance(x, knots, free, move, x, knots)
+                    break
+                plan.damping *= STIFFENING if bending else 1.0
+                for row in range(len(rows)):
+                    bent[row] = rows[row] + tried[row] - ahead[row]
+            slight = new > cost * (1 - plan.gain) and plan.damping < LIGHT_DAMPING
+            done = slight or not new < cost
+            plan.damping = plan.damping / EASING + LEAST_DAMPING
+
+
+@subroutine
+def _advance(
+    x: Array, knots: Array, free: Array, move: Array, new_x: Array, new_knots: Array
+) -> None:
+    for p in range(len(x)):
+        new_x[p] = x[p]
+    for a in range(len(free)):
+        new_x[free[a]] += complex(move[2 * a], move[2 * a + 1])
+    for a in range(len(knots)):
+        new_knots[a] = knots[a] + move[2 * len(free) + a]
+
+
+@subroutine
+def _measure(
+    steps: Array,
+    gauges: Array,
+    plan: Any,
+    x: Array,
+    knots: Array,
+    at: Array,
+    jolts: Array,
+    no_jolts: Array,
+    drive: Array,
+    rows: Array,
+) -> float:
+    """Read every gauge into `rows`, and return the cost. It is NaN if the linkage locks.
+
+    The rows are the imaginary part of each miss, and then the real part of every gauge. `at` is
+    left with a column for each gauge that moves, and then one for the reference pose.
+    """
+    travel = _span(gauges[plan.misses], knots)
+    for i in range(plan.scan):
+        drive[i] = plan.sense * (knots[0] + travel * i / (plan.scan - 1))
+    place(steps, x, drive, plan.scan, at, no_jolts)
+    for j in range(plan.misses, plan.tracked):
+        gauges[j].share = _worst_share(gauges[j], at, plan.scan, drive)
+    for j in range(plan.moving):
+        gauge = gauges[j]
+        drive[j] = plan.sense * (knots[gauge.start] + gauge.share * _span(gauge, knots))
+    drive[plan.moving] = 0.0
+    place(steps, x, drive, plan.moving + 1, at, jolts)
+    cost = 0.0
+    for j in range(len(gauges)):
+        gauge, column = gauges[j], j if j < plan.moving else plan.moving
+        value = _span(gauge, knots) + 0j if gauge.kind == SPAN else _reading(gauge, at, column)
+        miss, free = (value - gauge.target) * gauge.aim.conjugate(), gauge.free
+        gauge.miss = complex(_beyond(miss.real, free.real), _beyond(miss.imag, free.imag))
+        miss = gauge.miss + gauge.shift
+        if j < plan.misses:
+            square = dot(miss, miss)
+            miss = times(miss, gauge.steep * square * square if gauge.steep else 1.0)
+            rows[j], rows[plan.misses + j] = miss.imag, miss.real
+            cost += dot(miss, miss)
+        else:
+            rows[plan.misses + j] = over = plan.price * miss.real
+            cost += 0.0 if over < 0 else over * over
+    return cost
+
+
+@subroutine
+def _span(gauge: Any, knots: Array) -> Any:
+    return knots[gauge.end] - knots[gauge.start] + gauge.lap
+
+
+@subroutine
+def _reading(gauge: Any, at: Array, i: int) -> Any:
+    u, v = at[gauge.a, i] - at[gauge.b, i] + gauge.offset, at[gauge.c, i] - at[gauge.d, i]
+    if gauge.kind == RATIO:
+        return complex(math.sqrt(dot(u, u) / dot(v, v)), 0.0)
+    square = dot(v, v) * (dot(u, u) if gauge.kind == ANGLE else 1.0)
+    return times(u * v.conjugate(), 1 / math.sqrt(square))
+
+
+@subroutine
+def _beyond(value: float, free: float) -> float:
+    return 0.0 if abs(value) < free else value - math.copysign(free, value)
+
+
+@subroutine
+def _worst_share(gauge: Any, at: Array, scan: int, values: Array) -> Any:
+    """Where in its sector a gauge reads most: at a sample, or at the top of a parabola on three."""
+    best = gauge.first + 0
+    for i in range(gauge.first - (gauge.first > 0), gauge.last + 1 + (gauge.last < scan - 1)):
+        values[i] = dot(gauge.aim, _reading(gauge, at, i))
+        if math.isnan(values[i]):
+            return math.nan
+    for i in range(gauge.first, gauge.last + 1):
+        best = i if values[i] > values[best] else best
+    middle = best + (best == 0) - (best == scan - 1)
+    bend = values[middle - 1] - 2 * values[middle] + values[middle + 1]
+    peak = middle + 0.5 * (values[middle - 1] - values[middle + 1]) / bend
+    return (peak if bend < 0 and gauge.first <= peak <= gauge.last else best) / (scan - 1)
+
+
+@subroutine
+def _linearise(
+    steps: Array,
+    gauges: Array,
+    plan: Any,
+    free: Array,
+    x: Array,
+    at: Array,
+    jolts: Array,
+    force: Array,
+    slope: Array,
+    torque: Array,
+    slopes: Array,
+) -> None:
+    """Fill `slopes` from the poses that `_measure` left: the imaginary rows, and then the real.
+
+    The forces in the pins come out too. The play in each is then taken up along its force, which
+    is the worst way for it.
+    """
+    size = 2 * len(free)
+    for real in range(2):
+        first, count = real * plan.misses, len(gauges) if real else plan.misses
+        moving = plan.moving if real else count
+        for p in range(len(steps)):
+            for j in range(count):
+                force[p, j] = slope[p, j] = 0
+        for j in range(count):
+            gauge, torque[j] = gauges[j], 0.0
+            aim = _row_aim(gauge, real) if j < plan.misses else times(gauge.aim, plan.price)
+            if gauge.kind != SPAN:
+                _tug(gauge, aim, at, j if j < moving else moving, force if j < moving else slope, j)
+        pull_back(steps, x, moving, at, force, slope, torque)
+        for k in range(len(free)):
+            for j in range(count):
+                own = slope[free[k], j]
+                slopes[2 * k, first + j], slopes[2 * k + 1, first + j] = own.real, own.imag
+        for j in range(count):
+            gauge, both = gauges[j], plan.sense * torque[j]
+            end = plan.price * gauge.aim.real if gauge.kind == SPAN else both * gauge.share
+            slopes[size, first + j], slopes[size + 1, first + j] = both - end, end
+    for p in range(len(steps)):
+        for j in range(jolts.shape[1] if steps[p].play else 0):
+            load, play = force[p, j], steps[p].play * gauges[j].jolt
+            jolts[p, j] = times(load, play / math.sqrt(dot(load, load) + 1e-100))
+
+
+@subroutine
+def _row_aim(gauge: Any, real: int) -> Any:
+    """The gradient of one row of a miss, by the gauge's reading."""
+    miss, free = gauge.miss, gauge.free
+    first = times(gauge.aim, 1.0 if miss.real or not free.real else 0.0)
+    second = gauge.aim * complex(0.0, 1.0 if miss.imag or not free.imag else 0.0)
+    aim, part = first if real else second, miss.real if real else miss.imag
+    if not gauge.steep:
+        return aim
+    square, outward = dot(miss, miss), times(first, miss.real) + times(second, miss.imag)
+    steeper = times(aim, SIDEWAYS * square) + times(outward, (OUTWARD - SIDEWAYS) * part)
+    return times(steeper, gauge.steep * square)
+
+
+@subroutine
+def _tug(gauge: Any, aim: complex, at: Array, i: int, table: Array, j: int) -> None:
+    """Add to column j of `table` the gradient, by each slot, of the reading along `aim`."""
+    u, v = at[gauge.a, i] - at[gauge.b, i] + gauge.offset, at[gauge.c, i] - at[gauge.d, i]
+    uu, vv, value = dot(u, u) + 1e-100, dot(v, v), dot(aim, _reading(gauge, at, i))
+    scale = 0.0 if gauge.kind == RATIO else 1 / math.sqrt(vv * (uu if gauge.kind == ANGLE else 1.0))
+    stretch = 0.0 if gauge.kind == PLACE else -value if gauge.kind == ANGLE else value
+    on_u = times(aim * v, scale) + times(u, stretch / uu)
+    on_v = times(aim.conjugate() * u, scale) - times(v, value / vv)
+    table[gauge.a, j] += on_u
+    table[gauge.b, j] -= on_u
+    table[gauge.c, j] += on_v
+    table[gauge.d, j] -= on_v
+
+
+@subroutine
+def _normal_equations(
+    gauges: Array, misses: int, slopes: Array, rows: Array, normal: Array, binds: Array
+) -> None:
+    """The lower half of J'J for the misses; and a first guess at the limits that bind."""
+    for a in range(len(normal)):
+        for b in range(a + 1):
+            normal[a, b] = _inner(slopes, a, b, 2 * misses) if a < len(slopes) - 2 else 0.0
+    for row in range(len(rows)):
+        binds[row] = row < 2 * misses or rows[row] > 0
+        if row < 2 * misses:
+            _add_knots(normal, slopes, row, gauges[row if row < misses else row - misses])
+
+
+@summation
+def _inner(slopes: Array, a: int, b: int, count: int) -> float:
     total = 0.0
-    for i in range(len(left)):
-        total += left[i] ** 2
-    for j in range(len(over)):
-        total += (weight * max(over[j], 0.0)) ** 2
-    for i in range(len(angles)):
-        total += (
-            ORDER * max(angles[i] - (angles[i + 1] if i + 1 < len(angles) else sweep), 0.0)
-        ) ** 2
+    for row in range(count):
+        total += slopes[a, row] * slopes[b, row]
     return total
 
 
-@kernel
+@subroutine
+def _add_knots(matrix: Array, slopes: Array, row: int, gauge: Any) -> None:
+    """What one row adds to the lines of J'J that belong to its two knots."""
+    size = len(slopes) - 2
+    for side in range(2):
+        own, rate = size + (gauge.end if side else gauge.start), slopes[size + side, row]
+        if rate:
+            for a in range(size):
+                matrix[own, a] += rate * slopes[a, row]
+            matrix[own, size + gauge.start] += rate * slopes[size, row]
+            matrix[own, size + gauge.end] += rate * slopes[size + 1, row]
+
+
+@subroutine
 def _step(
-    task: Posed,
+    gauges: Array,
+    misses: int,
     slopes: Array,
-    own: Array,
     normal: Array,
-    limits: Array,
-    left: Array,
-    over: Array,
-    weight: float,
-    angles: Array,
-    sweep: float,
+    stiffness: Array,
     damping: float,
+    rows: Array,
+    binds: Array,
+    matrix: Array,
     move: Array,
-    turn: Array,
-) -> None:
-    """The damped step of the linear model, found again until the limits that bind are settled.
-
-    `slopes` and `limits` are the derivatives of `left` and `over` by the shape; `own` is that of
-    `left` by each target's own angle. The step comes in as the first guess of what binds.
-    """
-    size, count = len(move), len(angles)
-    matrix, border = np.empty((size, size + 1)), np.empty((size + 1, count))
-    solved, pivots = np.empty((size + 1, count)), np.empty((2, count))
-    binds, tied = np.zeros(len(over), np.bool_), np.zeros(count, np.bool_)
-    for attempt in range(5):
-        changed = attempt == 0
-        for j in range(len(over)):
-            value = over[j]
-            for a in range(size):
-                value += limits[a, j] * move[a]
-            changed |= binds[j] != (value > 0)
-            binds[j] = value > 0
-        for i in range(count):
-            ahead = angles[i + 1] + turn[i + 1] if i + 1 < count else sweep + move[-1] * task.rocks
-            changed |= tied[i] != (angles[i] + turn[i] > ahead)
-            tied[i] = angles[i] + turn[i] > ahead
+    ahead: Array,
+) -> float:
+    """Find the `move`, and the rows `ahead` of it to first order. Returns their cost."""
+    size, hoped = len(slopes) - 2, 0.0
+    for _ in range(MOST_GUESSES):
+        for a in range(len(move)):
+            for b in range(a + 1):
+                matrix[a, b] = normal[a, b]
+            matrix[a, a] += damping * stiffness[a]
+            move[a] = 0.0
+        for row in range(len(rows)):
+            gauge = gauges[row if row < misses else row - misses]
+            if binds[row]:
+                move[size + gauge.start] -= slopes[size, row] * rows[row]
+                move[size + gauge.end] -= slopes[size + 1, row] * rows[row]
+                for a in range(size):
+                    move[a] -= slopes[a, row] * rows[row]
+            if binds[row] and row >= 2 * misses:
+                _add_knots(matrix, slopes, row, gauge)
+                for a in range(size):
+                    for b in range(a + 1 if slopes[a, row] else 0):
+                        matrix[a, b] += slopes[a, row] * slopes[b, row]
+        _solve(matrix, move)
+        _foretell(gauges, misses, slopes, move, rows, ahead)
+        hoped, changed = 0.0, False
+        for row in range(len(rows)):
+            counts = row < 2 * misses or ahead[row] > 0
+            hoped += counts * ahead[row] * ahead[row]
+            changed |= binds[row] != counts
+            binds[row] = counts
         if not changed:
-            return
-        for a in range(size):
-            total = 0.0
-            for row in range(len(left)):
-                total -= slopes[a, row] * left[row]
-            matrix[a, size] = total
-            for b in range(size):
-                matrix[a, b] = normal[a, b] + damping * (a == b)
-        for j in range(len(over)):
-            for a in range(size if binds[j] else 0):
-                matrix[a, size] -= weight**2 * limits[a, j] * over[j]
-                for b in range(size):
-                    matrix[a, b] += weight**2 * limits[a, j] * limits[b, j]
-        for i in range(count):
-            pivots[0, i] = damping + ORDER**2 * (int(tied[i]) + int(i > 0 and tied[i - 1]))
-            for a in range(size + 1):
-                border[a, i] = 0.0
-            for row in range(i, len(left), count):
-                pivots[0, i] += own[row] ** 2
-                border[size, i] -= own[row] * left[row]
-                for a in range(size):
-                    border[a, i] += own[row] * slopes[a, row]
-        for i in range(count):
-            if tied[i]:
-                gap = ORDER**2 * (angles[i] - (angles[i + 1] if i + 1 < count else sweep))
-                border[size, i] -= gap
-                if i + 1 < count:
-                    border[size, i + 1] += gap
-                elif task.rocks:
-                    border[size - 1, i] -= ORDER**2
-                    matrix[size - 1, size - 1] += ORDER**2
-                    matrix[size - 1, size] += gap
-        # Thomas's algorithm. The first angle is the reference pose's, and stays 0.
-        for i in range(count):
-            pivots[1, i] = ORDER**2 * pivots[0, i - 1] if i > 0 and tied[i - 1] else 0.0
-            pivots[0, i] = 1 / (pivots[0, i] - ORDER**2 * pivots[1, i]) if i > 0 else 0.0
-        for a in range(size + 1):
-            value = 0.0
-            for i in range(count):
-                value = border[a, i] + pivots[1, i] * value
-                solved[a, i] = value
-            value = 0.0
-            for i in range(count - 1, -1, -1):
-                value = (solved[a, i] + ORDER**2 * tied[i] * value) * pivots[0, i]
-                solved[a, i] = value
-        for a in range(size if count else 0):
-            for b in range(a, size + 1):
-                total = 0.0
-                for i in range(count):
-                    total += border[a, i] * solved[b, i]
-                matrix[a, b] -= total
-        for a in range(size):
-            matrix[a, a] = max(matrix[a, a], damping / 2)
-            for b in range(a + 1, size):
-                factor = matrix[a, b] / matrix[a, a]
-                for c in range(b, size + 1):
+            break
+    return hoped
+
+
+@subroutine
+def _solve(matrix: Array, move: Array) -> None:
+    """In place, from the lower half of a symmetric matrix, eliminating the last unknown first."""
+    for back in range(len(move)):
+        a = len(move) - 1 - back
+        inverse = 1 / matrix[a, a]
+        for b in range(a):
+            factor = matrix[a, b] * inverse
+            if factor:
+                move[b] -= factor * move[a]
+                for c in range(b + 1):
                     matrix[b, c] -= factor * matrix[a, c]
-        for a in range(size - 1, -1, -1):
-            total = matrix[a, size]
-            for b in range(a + 1, size):
-                total -= matrix[a, b] * move[b]
-            move[a] = total / matrix[a, a]
-        for i in range(count):
-            turn[i] = solved[size, i]
-            for a in range(size):
-                turn[i] -= solved[a, i] * move[a]
+    for a in range(len(move)):
+        total = move[a]
+        for b in range(a):
+            total -= matrix[a, b] * move[b]
+        move[a] = total / matrix[a, a]
 
 
-@kernel
-def polish(
-    task: Posed,
-    xs: Array,
-    all_angles: Array,
-    senses: Array,
-    costs: Array,
-    rounds: int,
-    steps: int,
+@subroutine
+def _foretell(
+    gauges: Array, misses: int, slopes: Array, move: Array, rows: Array, ahead: Array
 ) -> None:
-    """Improve each row in place. `costs` gets its sum of squares, or squared peak, and excess."""
-    program, free, count = task.program, task.free, task.targets.shape[1]
-    size, rows, points = len(free), count * (2 * task.places + task.turns), len(program)
-    loose = 0 if task.timed else count
-    scan, scanned = np.empty((3, task.samples)), np.zeros((3, points, task.samples))
-    shares = np.zeros(task.tracked)
-    drive, at = np.empty((3, count + len(shares))), np.zeros((3, points, count + len(shares)))
-    room = excesses(task, xs[0], at, count, np.empty(4 * (len(task.spans) + points)))
-    lefts, overs = np.empty((3, rows)), np.empty((3, room))
-    slopes, limits, own = np.empty((size, rows)), np.empty((size, room)), np.zeros(rows)
-    normal, move, turn = np.empty((size, size)), np.zeros(size), np.zeros(loose)
-    boost, pull, shift = np.ones(count), np.zeros(rows), np.zeros(room)
-    trial, trial_angles = np.empty(xs.shape[1]), np.empty(count)
-    left, over = lefts[0], overs[0]
-
-    def measure(x: Array, out: int, peak: float) -> None:
-        place(program, x, drive, drive.shape[1], at, 0, points)
-        misses(task, x, at, lefts[out])
-        _shape(task, lefts[out], boost, pull, peak)
-        excesses(task, x, at, count, overs[out])
-        for j in range(room):
-            overs[out, j] += shift[j] + MARGIN
-
-    def aim(x: Array, angles: Array, sense: float, rescan: bool) -> None:
-        if rescan:
-            track(task, x, sense, scan, scanned, shares)
-            for i in range(count):
-                set_drive(drive, i, sense * angles[i])
-        for j in range(len(shares)):
-            set_drive(drive, count + j, sense * shares[j] * x[-3])
-
-    for k in range(len(xs)):
-        x, angles, sense = xs[k], all_angles[k], senses[k]
-        damping, weight, stiffness, before, peak, spent = 1e-3, 1.0, 8.0, np.inf, 0.0, 0
-        boost[:], pull[:], shift[:] = 1.0, 0.0, 0.0
-        for round_ in range(rounds + 1):
-            aim(x, angles, sense, True)
-            measure(x, 0, 0.0)
-            excess, worst, total = 0.0, 1e-30, 1e-30
-            for j in range(room):
-                broken = over[j] - shift[j] - MARGIN
-                excess = max(excess, broken)
-                # A limit that is slow to be met is overshot, so that the end is inside it.
-                push = 2 * max(broken, 0.0) * (round_ >= max(rounds - 4, 8))
-                shift[j] = max(over[j] + push, 0.0) if round_ else 0.0
-            for i in range(count):
-                square = 0.0
-                for row in range(i, rows, count):
-                    square += (left[row] - pull[row]) ** 2
-                    pull[row] = left[row] if task.exact[i] and round_ else 0.0
-                if task.exact[i]:
-                    excess = max(excess, math.sqrt(square) / task.weights[0, i] - 1e-10)
-                else:
-                    worst, total = max(worst, square), total + square
-                    boost[i] *= (square / peak**2) ** 2.5 if peak > 0 else 1.0
-            costs[k, 0], costs[k, 1] = worst if task.minimax else total, excess
-            settled = abs(before - costs[k, 0]) < 1e-7 * before + 1e-26 and excess <= 0
-            if (
-                round_ == rounds
-                or (round_ > max(rounds - 4, 8) and excess <= 0)
-                or (settled and spent < steps)
-            ):
-                break
-            before, former = costs[k, 0], weight
-            if task.minimax and round_:
-                peak, most = math.sqrt(worst), boost.max()
-                for i in range(count):
-                    boost[i] = max(boost[i] / most, 0.03)
-            stiffness *= 1.5 if round_ and excess > 0 else 1.0
-            weight = stiffness * min(max(math.sqrt(total), 1e-4), 0.1)
-            for j in range(room):
-                shift[j] *= (former / weight) ** 2
-            measure(x, 0, peak)
-            cost = _cost(left, over, weight, angles[:loose], x[-3])
-            damping = min(damping, 1e-3)
-            for spent in range(1, steps + 1):
-                for a in range(size):
-                    x[free[a]] += NUDGE
-                    if free[a] == len(x) - 3:
-                        aim(x, angles, sense, False)
-                    measure(x, 1, peak)
-                    x[free[a]] -= NUDGE
-                    for row in range(rows):
-                        slopes[a, row] = (lefts[1, row] - left[row]) / NUDGE
-                    for j in range(room):
-                        limits[a, j] = (overs[1, j] - over[j]) / NUDGE
-                    for b in range(a + 1):
-                        total = 0.0
-                        for row in range(rows):
-                            total += slopes[a, row] * slopes[b, row]
-                        normal[a, b] = normal[b, a] = total
-                if loose:
-                    for i in range(count):
-                        c, s = drive[1, i], drive[2, i]
-                        drive[1, i], drive[2, i] = c - sense * NUDGE * s, s + sense * NUDGE * c
-                    measure(x, 1, peak)
-                    for row in range(rows):
-                        own[row] = (lefts[1, row] - left[row]) / NUDGE
-                new = np.inf
-                for attempt in range(16):
-                    # Every second try bends the last step to follow the valley.
-                    bend = attempt % 2
-                    if not bend:
-                        move[:], turn[:] = 0.0, 0.0
-                    _step(
-                        task,
-                        slopes,
-                        own,
-                        normal,
-                        limits,
-                        lefts[2 * bend],
-                        overs[2 * bend],
-                        weight,
-                        angles[:loose],
-                        x[-3],
-                        damping,
-                        move,
-                        turn,
-                    )
-                    for a in range(len(x)):
-                        trial[a] = x[a]
-                    for a in range(size):
-                        trial[free[a]] += move[a]
-                    for i in range(count):
-                        trial_angles[i] = angles[i] + (turn[i] if loose else 0.0)
-                    aim(trial, trial_angles, sense, True)
-                    measure(trial, 1, peak)
-                    new = _cost(lefts[1], overs[1], weight, trial_angles[:loose], trial[-3])
-                    if new < (cost if bend else 0.7 * cost):
-                        break
-                    damping *= 5.0 if bend else 1.0
-                    for row in range(rows):
-                        lefts[2, row] = lefts[1, row] - (
-                            own[row] * turn[row % count] if loose else 0.0
-                        )
-                    for j in range(room):
-                        overs[2, j] = overs[1, j]
-                    for a in range(size):
-                        for row in range(rows):
-                            lefts[2, row] -= slopes[a, row] * move[a]
-                        for j in range(room):
-                            overs[2, j] -= limits[a, j] * move[a]
-                if not new < cost:
-                    break
-                for a in range(len(x)):
-                    x[a] = trial[a]
-                for i in range(count):
-                    angles[i] = trial_angles[i]
-                for row in range(rows):
-                    left[row] = lefts[1, row]
-                for j in range(room):
-                    over[j] = overs[1, j]
-                done = (cost - new < 1e-7 * cost and damping < 1e-3) or new < 1e-27
-                cost, damping = new, max(damping / 3, 1e-14)
-                if done or spent == steps:
-                    break
+    size = len(slopes) - 2
+    for row in range(len(rows)):
+        gauge = gauges[row if row < misses else row - misses]
+        start, end = move[size + gauge.start], move[size + gauge.end]
+        ahead[row] = rows[row] + slopes[size, row] * start + slopes[size + 1, row] * end
+    for a in range(size):
+        own = move[a]
+        for row in range(len(rows)):
+            ahead[row] += own * slopes[a, row]

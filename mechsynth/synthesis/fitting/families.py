@@ -1,27 +1,32 @@
-"""The kinds of mechanism that can be fitted, each as a program that places one point a step.
+"""The kinds of mechanism that can be fitted, each as a list of points that hang on earlier ones.
 
 The unknowns are the points of the reference pose, which fix every length and the branch.
 """
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import combinations
 from typing import Any
 
 import numpy as np
 
+from ...kinematics import steps as program
+from ...kinematics.steps import ONE, STEP, ZERO, step
 from ...model import Gear, Mechanism, Slider
 from ...model.geometry import Points, to_xy
+from .chain import DATUM, HEAD, SHORTEST, Skeleton
 
 # FIXED stays put, and so does AXIS, a direction. CRANK turns about its first parent, at a ratio
 # to the driver; PUSHED is the driver sliding along its parent axis. ELBOW is pinned to two
 # parents, and RIGID is carried by two. SLIDER is pinned to one and runs along the other, an axis.
 FIXED, AXIS, CRANK, PUSHED, ELBOW, RIGID, SLIDER = range(7)
+DYADS = (ELBOW, SLIDER)
 
 Step = tuple[int, str, str]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Family:
     """`steps` places the points and `links` groups them. `output` is a link and a point."""
 
@@ -30,54 +35,89 @@ class Family:
     links: Mapping[str, str]
     output: tuple[str, str]
     ratio: int = 0  # of a geared second crank
+    grown: bool = False
+    pen: bool = False  # whether its tracing point needs the room that a pin does
 
-    def index(self, point: str) -> int:
-        return list(self.steps).index(point) if point else 0
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Family) and self._key == other._key
 
-    def program(self) -> Any:
-        """One row for each point: its kind, its two parents and its ratio."""
-        rows = [
-            (kind, self.index(a), self.index(b), self.ratio if (kind, a) == (CRANK, "O4") else 1)
-            for kind, a, b in self.steps.values()
+    def __hash__(self) -> int:
+        return hash(self._key)
+
+    @cached_property
+    def _key(self) -> str:
+        return repr((self.steps, self.links, self.output, self.ratio, self.grown, self.pen))
+
+    @property
+    def first(self) -> int:
+        """The slot of its first point. Before that come the directions of its cranks."""
+        return len(HEAD) + 1 + bool(self.ratio)
+
+    @property
+    def turning(self) -> bool:
+        """Whether its driver turns, rather than slides."""
+        return all(kind != PUSHED for kind, *_ in self.steps.values())
+
+    @cached_property
+    def slots(self) -> dict[str, int]:
+        return {"": ZERO} | {point: k for k, point in enumerate(self.steps, self.first)}
+
+    @cached_property
+    def chain(self) -> Skeleton:
+        slots, members = self.slots, {link: own.split() for link, own in self.links.items()}
+        every = [point for own in members.values() for point in own]
+        pins = {point for point in every if every.count(point) > 1}
+        roomy = {self.output[1]} if self.pen else set()
+        spans = [
+            (slots[a], slots[b], {a, b} <= pins | roomy, link != "frame")
+            for link, own in members.items()
+            for a, b in combinations(own, 2)
         ]
-        return np.array(rows, np.int64)
-
-    def spans(self) -> Any:
-        """Each two points of one link, whether both are pins, and whether the link moves."""
-        members = {link: points.split() for link, points in self.links.items()}
-        every = [point for points in members.values() for point in points]
-        rows = [
-            (self.index(a), self.index(b), every.count(a) > 1 and every.count(b) > 1, k != "frame")
-            for k, points in members.items()
-            for a, b in combinations(points, 2)
-        ]
-        return np.array(rows, np.int64)
-
-    def readout(self) -> Any:
-        """The output point, and two points or a point and an axis that show how its link moves."""
+        turns = [step(program.TURN, ONE, rate=rate) for rate in (1, self.ratio) if rate]
+        steps = np.array([*HEAD, *turns, *map(self._step, self.steps)], STEP)
+        steps["play"][[slots[pin] for pin in pins if self.steps[pin][0] not in DYADS]] = 1
+        # A pushed block keeps its direction, which the starts choose.
+        free = [slots[p] for p, (kind, *_) in self.steps.items() if kind != AXIS or self.turning]
+        pivots = [slots[pivot] for pivot in members["frame"]]
         link, point = self.output
         kind, a, b = self.steps[point]
-        if kind == SLIDER:
-            a = point
-        elif kind == ELBOW:
-            a, b = next(p for p in self.links[link].split() if p != point), point
-        return np.array([self.index(p) for p in (point, a, b)], np.int64)
+        if kind == ELBOW:
+            a, b = next(p for p in members[link] if p != point), point
+        output = slots[point], ZERO if kind == SLIDER else slots[a], slots[b]
+        free_slots = np.array([SHORTEST, DATUM, *free])
+        return Skeleton(steps, free_slots, pivots, np.array(spans), output, kind == SLIDER)
+
+    def _step(self, point: str) -> program.Step:
+        kind, *parents = self.steps[point]
+        a, b = (self.slots[parent] for parent in parents)
+        if kind == CRANK:
+            return step(program.RIGID, a, d=len(HEAD) + (parents[0] == "O4"))
+        return {
+            PUSHED: step(program.PUSH, a, rate=1),
+            ELBOW: step(program.ELBOW, a, b),
+            RIGID: step(program.RIGID, a, c=a, d=b),
+            SLIDER: step(program.SLIDE, a, d=b),
+        }.get(kind, step(program.FIXED))
 
     def mechanism(self, places: Points) -> Mechanism:
+        """With one of `places` for each of its steps."""
         xy = {name: (x, y) for name, (x, y) in zip(self.steps, to_xy(places).tolist(), strict=True)}
         sliders = [
             Slider("block", "frame", point, xy[b or a])
             for point, (kind, a, b) in self.steps.items()
             if kind in (SLIDER, PUSHED)
         ]
+        names = {link: link for link in self.links}
+        if self.grown and self.output[1] == "P":  # so that `carry` can name it, whatever the size
+            names |= {"coupler": "rod 1"} | {self.output[0]: "coupler"}
         return Mechanism(
             {name: at for name, at in xy.items() if self.steps[name][0] != AXIS},
-            {link: points.split() for link, points in self.links.items()},
+            {names[link]: points.split() for link, points in self.links.items()},
             "frame",
-            "block" if any(step[0] == PUSHED for step in self.steps.values()) else "crank",
+            "crank" if self.turning else "block",
             sliders=sliders,
             gears=[Gear("second crank", "crank", self.ratio)] if self.ratio else [],
-            output_link=self.output[0],
+            output_link=names[self.output[0]],
             output_point=self.output[1],
             name=self.name,
         )

@@ -13,13 +13,16 @@ from ...tasks.limits import Limits, passage_of
 from ...tasks.places import MotionTask, PathTask
 from ...tasks.result import Candidate
 from ..ranking import AnyTask
+from ..stray import described
 from ..verify import verify
-from .problem import FitTargets
+from .targets import FitTargets
 
 MOST_TARGETS = 200_000
 MET = 1e-8  # of the size, or in radians: an exact target that is missed by less counts as met
 POOR_FIT = 0.1  # of the size
 POOR_ANGLE = 10.0  # degrees
+MOSTLY = 0.9  # of its stretches must be short
+CURVE = 30  # points: so many are a drawing of a curve, where fewer are places to pass
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,6 +71,14 @@ class Goal:
         """Whether there is a tolerance to meet, besides any targets that must be exact."""
         return bool((np.isfinite(self.tolerances) & (self.tolerances > 0)).any())
 
+    @property
+    def drawn(self) -> bool:
+        """Whether the targets are a curve, of which the whole counts."""
+        if not isinstance(task := self.task, PathTask):
+            return False
+        close = described(task.course, self.size).mean() > MOSTLY
+        return task.whole or bool(len(task.points) >= CURVE and close)
+
     def targets(self, size: float, origin: complex) -> tuple[FitTargets, Any]:
         """The targets without repeats, and which of them each of the task's is."""
         task = self.task
@@ -95,10 +106,9 @@ class Goal:
                 size,
             ), index
         if isinstance(task, MotionTask):
-            turns = np.angle(task.turns)
-            return FitTargets(
-                task.points, turns, None, weights, exact, task.points.mean(), task.size
-            ), index
+            middle, turns = task.points.mean(), np.angle(task.turns)
+            places = (task.points - middle) / task.size
+            return FitTargets(places, turns, None, weights, exact, middle, task.size), index
         short, index = task.without_repeats()
         merged, must = np.zeros(len(short.points)), np.zeros(len(short.points), bool)
         np.maximum.at(merged, index, weights[0])
@@ -106,10 +116,16 @@ class Goal:
         if index[-1] == 0 and not task.closed and not self.bounded:
             merged[0] *= np.sqrt(2)  # an open path that comes home meets that point twice
         timing = None if short.timing is None else np.radians(short.timing)
-        weights = np.array([merged, merged])
-        return FitTargets(
-            short.points, None, timing, weights, must, short.points.mean(), task.size, task.closed
-        ), index
+        middle, weights = short.points.mean(), np.array([merged, merged])
+        places = (short.points - middle) / task.size
+        targets = FitTargets(places, None, timing, weights, must, middle, task.size, task.closed)
+        if not self.drawn or timing is not None:
+            return targets, index
+        if index[-1] == 0 and not task.closed:  # a curve goes all the way home
+            index[np.flatnonzero(index)[-1] + 1 :] = len(targets)
+            targets = targets.take(np.append(np.arange(len(targets)), 0))
+        targets, moved = targets.as_curve(task.whole)
+        return targets, moved[index]
 
     def misses(self, motion: Motion) -> tuple[Reals, Reals]:
         """As the task's, but the reference pose need not be exactly at the first target."""
@@ -133,7 +149,8 @@ class Goal:
 
     def cost(self, candidate: Candidate, weights: Reals, index: Any, minimax: bool) -> float:
         """What the fit minimises, as driven. `weights` and `index` are of `targets`."""
-        once = np.unique(index, return_index=True)[1]
+        own, once = np.unique(index, return_index=True)
+        weights = weights[:, own]
         far, wide = np.array(self.misses(simulate(candidate.mechanism, candidate.drive)))[:, once]
         squares = (weights[0] * far / self.size) ** 2 + (weights[1] * np.radians(wide)) ** 2
         return float(squares.max() if minimax else squares.sum())

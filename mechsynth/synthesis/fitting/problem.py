@@ -1,142 +1,210 @@
-"""A task, its limits and one family, as the arrays that the kernels take."""
+"""A task and its limits, as the gauges of each shape."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
+import shapely
 
-from ...model.geometry import Flags, Points, Reals, from_xy, to_xy
+from ...kinematics.steps import ONE, ZERO
+from ...model.geometry import Flags, Points, dot, from_xy, unit
+from ...tasks.convex import convex_pieces, corners_of, is_convex
 from ...tasks.limits import Limits, pivot_corners
-from .families import ELBOW, PUSHED, SLIDER, Family
+from .chain import DATUM, SHORTEST, Shapes
+from .gauge import ANGLE, GAUGE, PLAN, RATIO, SPAN
+from .targets import FitTargets, joined
 
-EXACT_WEIGHT = 30.0
 LEAST_TRANSMISSION = 0.2  # degrees, whatever the limits say: at 0 the branch is lost
+SPARE_ANGLE = 0.003  # degrees for each dyad, by which a peak between two samples may be missed
+SECTORS = 4  # of the travel: in each, every dyad has a gauge on its worst transmission angle
+CONTACTS = 2  # the same for each bar, on how near it comes to a keep-out region
+EDGES = 4  # of the pivot region, the nearest that each pivot is kept inside
+ORDER = 10.0  # the weight of a knot that overtakes the next
 
 
-class Posed(NamedTuple):
-    program: Any
-    spans: Any
-    readout: Any
-    free: Any  # the unknowns that may change; a free sweep comes last
-    targets: Reals  # rows: x, y, angle, and the angle's cosine and sine
-    weights: Reals  # rows: of the place, and of the angle
+class Gauges(NamedTuple):
+    """The gauges and the plan of each shape, and which of the misses must vanish."""
+
+    table: Any
+    plans: Any
     exact: Flags
-    pivots: Reals  # rows: a point, and the x and y that it is held at
-    region: Reals
-    keep_out: Reals
-    cosine: float  # of the least transmission angle
-    steepness: float
-    shortest: float
-    longest: float
-    ratio: float
-    samples: int  # of the sweep, to find where the limits are nearest
-    tracked: int
-    places: bool
-    turns: bool
-    timed: bool
-    rocks: bool
-    minimax: bool
-    shaped: bool
+    walls: slice  # those that keep the pivots in their region
 
 
-@dataclass(frozen=True, eq=False)
-class FitTargets:
-    """What is to be fitted: `points` in mm, or `outputs` in radians or mm, or both.
+@dataclass(frozen=True)
+class Problem:
+    """`limits` must give a transmission angle, a greatest length and a ratio.
 
-    `timing` is the driver's input at each, in radians or in task sizes, if it is prescribed.
+    held: the place, in mm, of each point that is not an unknown.
+    play: in mm, on the diameter of each pin, for a fit of the machine as built; else 0.
+    tangle: the share by which each tangle raises a shape's squared error, in choosing among them.
+    room: for a slot, the place that it comes from and how far it may go, in task sizes. Then the
+        reference pose is the user's, and the first target need not lie in it.
     """
 
-    points: Points | None
-    outputs: Reals | None
-    timing: Reals | None
-    weights: Reals
-    exact: Flags
-    origin: complex
-    size: float
-    closed: bool = False
+    targets: FitTargets
+    limits: Limits
+    held: Mapping[str, complex] = field(default_factory=dict)
+    play: float = 0.0
+    room: Mapping[int, tuple[complex, float]] | None = None
+    turning: bool = True
+    tangle: float = 0.0
 
-    def __len__(self) -> int:
-        return len(self.exact)
+    def within(self, **limits: Any) -> "Problem":
+        return replace(self, limits=replace(self.limits, **limits))
 
-    def take(self, index: Any) -> "FitTargets":
-        points, outputs, timing = (
-            None if column is None else column[index]
-            for column in (self.points, self.outputs, self.timing)
+    @cached_property
+    def barred(self) -> tuple[Points, Any]:
+        """The corners of the convex pieces of the keep-out regions, and how many each has."""
+        pieces = [p.corners for region in self.limits.keep_out or () for p in convex_pieces(region)]
+        corners = np.zeros((len(pieces), max(map(len, pieces), default=0)), complex)
+        for row, piece in zip(corners, pieces, strict=True):
+            row[: len(piece)] = self.targets.scaled(piece)
+        return corners, np.array([len(piece) for piece in pieces], np.int64)
+
+    @cached_property
+    def region(self) -> Any:
+        """Where the pivots may be, as a shapely polygon in task sizes; None if anywhere."""
+        if not (corners := pivot_corners(self.limits)):
+            return None
+        return shapely.Polygon([(z.real, z.imag) for z in self.targets.scaled(from_xy(corners))])
+
+    @cached_property
+    def boxed(self) -> bool:
+        """Whether every edge of the region bounds it, and has a gauge of its own."""
+        return is_convex(self.region) and len(self.corners) <= EDGES
+
+    @cached_property
+    def corners(self) -> Points:
+        return corners_of(self.region)
+
+    def gauges(self, shapes: Shapes, scan: int) -> Gauges:
+        """With `scan` samples of the travel for each sector."""
+        targets, count = self.targets.take(shapes.targets), len(shapes.x)
+        misses, outputs, exact = targets.gauges(shapes.kinds[0].chain.slides, bool(self.play))
+        misses = _copies(misses, count)
+        point, tail, head = shapes.table("output").T[..., None]
+        misses["a"] = point
+        if outputs.any():
+            slides = shapes.kinds[0].chain.slides
+            slots = (point, DATUM, head, tail) if slides else (head, tail, DATUM, ZERO)
+            for name, slot in zip("abcd", slots, strict=True):
+                misses[name][:, outputs] = slot
+        angles, contacts = self._angles(shapes, scan), self._contacts(shapes)
+        walls = np.zeros(
+            (count, EDGES * shapes.table("grounded").shape[1] if self.region else 0), GAUGE
         )
-        own = {"weights": self.weights[:, index], "exact": self.exact[index]}
-        return replace(self, points=points, outputs=outputs, timing=timing, **own)
+        others = _copies(self._common(targets), count)
+        parts = [misses, angles, contacts, walls, self._lengths(shapes), others]
+        ends = np.cumsum([part.shape[1] for part in parts])
+        plans = np.zeros(count, PLAN)
+        plans["misses"], plans["tracked"], plans["moving"] = ends[:3]
+        plans["scan"], plans["sense"] = SECTORS * scan + 1, shapes.senses
+        return Gauges(joined(parts), plans, exact, slice(ends[2], ends[3]))
 
-    def way(self) -> Reals:
-        """How far along the task each target lies."""
-        if self.timing is not None:
-            return np.abs(self.timing)
-        assert self.points is not None
-        turns = 0 if self.outputs is None else np.diff(np.unwrap(self.outputs)) / 2
-        return np.append(0, np.cumsum(np.hypot(np.abs(np.diff(self.points)) / self.size, turns)))
+    def _over_travel(self, gauges: Any, shapes: Shapes) -> None:
+        """Make their span that over which the limits hold."""
+        timing = self.targets.timing
+        if self.limits.full_rotation or timing is not None:
+            whole = self.limits.full_rotation or timing is None
+            gauges["lap"] = 2 * np.pi if whole else abs(timing[-1])  # type: ignore[index]
+        else:
+            gauges["end"] = len(shapes.targets) - 1
 
-    def sample(self, most: int) -> Any:
-        """Up to about `most` targets, evenly along the task, with its ends and the exact ones."""
-        if len(self) <= most:
-            return np.arange(len(self))
-        way = self.way()
-        way = way / way[-1] + 0.3 * np.linspace(0, 1, len(way))
-        even = np.interp(np.linspace(0, way[-1], most), way, np.arange(len(way))).round()
-        return np.union1d(even.astype(int), np.flatnonzero(self.exact))
+    def _angles(self, shapes: Shapes, scan: int) -> Any:
+        """The sine of each transmission angle, on the side that the reference pose has it."""
+        corners = shapes.table("corners").repeat(SECTORS, axis=1)
+        gauges = np.zeros(corners.shape[:2], GAUGE)
+        a, b, c, d = (np.take_along_axis(shapes.x, corners[..., k], 1) for k in range(4))
+        way = np.where(corners[..., 4], 1, 1j)  # a rod is best along its guide, but across a bar
+        way = way * np.where(dot(way, (a - b) * np.conj(c - d)) < 0, -1, 1)
+        least = max(self.limits.min_transmission or 0, LEAST_TRANSMISSION)
+        least = np.radians(least + SPARE_ANGLE * (corners.shape[1] / SECTORS) ** 2)
+        for k, name in enumerate("abcd"):
+            gauges[name] = corners[..., k]
+        gauges["kind"], gauges["target"] = ANGLE, way * np.sin(least)
+        gauges["aim"] = -way / max(np.cos(least), 0.1)
+        gauges["first"] = scan * (np.arange(corners.shape[1]) % SECTORS)
+        gauges["last"] = gauges["first"] + scan
+        self._over_travel(gauges, shapes)
+        return gauges
+
+    def _contacts(self, shapes: Shapes) -> Any:
+        """They are aimed before each descent: see contacts.py."""
+        count = CONTACTS * shapes.table("bars").shape[1] if self.limits.keep_out else 0
+        gauges = np.zeros((len(shapes.x), count), GAUGE)
+        self._over_travel(gauges, shapes)
+        return gauges
+
+    def _lengths(self, shapes: Shapes) -> Any:
+        longest, ratio = self.limits.max_length or 1e9, self.limits.max_ratio or 1e9
+        idle = longest <= ratio * (self.limits.min_length or 0)  # the lengths keep the ratio
+        a, b, c, which = np.moveaxis(shapes.table("lengths" if idle else "proportions"), 2, 0)
+        bounds = np.array([longest / self.targets.size, 1.0, ratio])
+        gauges = np.zeros(a.shape, GAUGE)
+        gauges["kind"], gauges["a"], gauges["b"], gauges["c"] = RATIO, a, b, np.maximum(c, ONE)
+        gauges["target"], gauges["aim"] = bounds[which], ([1, -1, 1] / bounds)[which]
+        return gauges
+
+    def _common(self, targets: FitTargets) -> Any:
+        """The least length, how far points may move, and the order of the knots."""
+        shortest = max((self.limits.min_length or 0) / targets.size, 1e-4)
+        tethers = [(SHORTEST, 0j, shortest, -1 / shortest)]
+        tethers += [(slot, -home, far, 1.0) for slot, (home, far) in (self.room or {}).items()]
+        lengths = np.zeros(len(tethers), GAUGE)
+        lengths["kind"], lengths["c"] = RATIO, ONE
+        lengths["a"], lengths["offset"], lengths["target"], lengths["aim"] = zip(
+            *tethers, strict=True
+        )
+        count = len(targets) if targets.timing is None else 0
+        order = np.zeros(count, GAUGE)
+        order["kind"], order["aim"] = SPAN, -ORDER
+        order["start"], order["end"] = np.arange(count), np.roll(np.arange(count), -1)
+        order["lap"][-1:] = 2 * np.pi if self.turning else 1e3
+        return joined([lengths, order])
+
+    def aim_walls(self, gauges: Any, shapes: Shapes) -> None:
+        """Keep each pivot inside the edges of the region that are nearest to it now."""
+        slots = shapes.table("grounded")[..., 0]
+        pivots = np.take_along_axis(shapes.x, slots, 1)[..., None]
+        corners = self.corners
+        edges = np.roll(corners, -1) - corners
+        feet = corners + edges * np.clip(dot(pivots - corners, edges) / np.abs(edges) ** 2, 0, 1)
+        outward = np.broadcast_to(-1j * unit(edges), feet.shape)
+        far = np.abs(feet - pivots)
+        if not is_convex(self.region):
+            # An edge's line may cut through the region, so each bars only what lies beyond it.
+            inside = shapely.contains_xy(self.region, pivots.real, pivots.imag)
+            towards = unit(feet - pivots) * np.where(inside, 1, -1)
+            outward = np.where(far > 1e-9, towards, outward)
+            outward *= inside | (far <= far.min(axis=2, keepdims=True) + 1e-9)
+        nearest = np.argsort(far, axis=2, kind="stable")[..., np.arange(EDGES) % len(corners)]
+        nearest.sort(axis=2)  # so that an edge keeps its gauge
+        feet, outward = (np.take_along_axis(own, nearest, 2) for own in (feet, outward))
+        gauges["a"], gauges["c"] = slots.repeat(EDGES, axis=1), ONE
+        gauges["target"] = feet.reshape(gauges.shape)
+        gauges["aim"] = (outward * (slots[..., None] != ZERO)).reshape(gauges.shape)
 
 
-def pose(
-    family: Family,
-    targets: FitTargets,
-    limits: Limits,
-    pivots: Mapping[str, complex],
-    minimax: bool,
-) -> Posed:
-    """`limits` must give a transmission angle, a greatest length and a ratio."""
-    program, spans, size = family.program(), family.spans(), targets.size
+def _copies(gauges: Any, count: int) -> Any:
+    return np.tile(gauges.view(np.uint8), (count, 1)).view(GAUGE)
 
-    def ring(corners: Sequence[tuple[float, float]], count: int) -> Reals:
-        closed = [*corners, *[corners[0]] * (count + 1 - len(corners))]
-        return to_xy((from_xy(closed) - targets.origin) / size)
 
-    table = np.zeros((5, len(targets)))
-    if targets.points is not None:
-        table[:2] = to_xy((targets.points - targets.origin) / size).T
-    if targets.outputs is not None:
-        table[2:] = targets.outputs, np.cos(targets.outputs), np.sin(targets.outputs)
-    held = [(family.index(p), *to_xy((z - targets.origin) / size)) for p, z in pivots.items()]
-    fixed = {2 * row[0] + k for row in held for k in (0, 1)}
-    ends = 2 * len(program)
-    rocks = targets.timing is None and not limits.full_rotation
-    free = [k for k in range(ends) if k not in fixed]
-    free += [ends + 2] + [ends + 1] * (targets.outputs is not None) + [ends] * rocks
-    regions, region = limits.keep_out or (), pivot_corners(limits)
-    corners = max(map(len, regions), default=0)
-    dyads = int(np.isin(program[:, 0], (ELBOW, SLIDER)).sum())
-    simple = dyads == 1 and not family.ratio and PUSHED not in program[:, 0]
-    angle = max(limits.min_transmission or 0, LEAST_TRANSMISSION) + (0 if simple else 0.03)
-    return Posed(
-        program,
-        spans,
-        family.readout(),
-        np.array(free, np.int64),
-        table,
-        np.ascontiguousarray(np.where(targets.exact, EXACT_WEIGHT, targets.weights)),
-        np.ascontiguousarray(targets.exact),
-        np.array(held, float).reshape(-1, 3),
-        ring(region, len(region)) if region else np.zeros((0, 2)),
-        np.array([ring(r, corners) for r in regions]).reshape(len(regions), corners + 1, 2),
-        float(np.cos(np.radians(angle))),
-        float(1 / max(np.sin(np.radians(angle)), 0.05)),
-        max((limits.min_length or 0) / size, 1e-4),
-        (limits.max_length or np.inf) / size,
-        float(limits.max_ratio or np.inf),
-        97 if regions else 25 if simple else 73,
-        2 * dyads + len(spans) * bool(regions),
-        targets.points is not None,
-        targets.outputs is not None,
-        targets.timing is not None,
-        rocks,
-        minimax,
-        minimax or bool(targets.exact.any()),
+def usual(limits: Limits, targets: FitTargets, loose: bool = False, spacing: float = 0.0) -> Limits:
+    """With what a workable machine needs, where the user gives no limit.
+
+    Whatever they give, no two pins of a link are nearer than `spacing`.
+    """
+    shortest = max(limits.min_length or 0, spacing)
+    sized = limits.min_length or limits.max_length or limits.max_ratio or pivot_corners(limits)
+    longest = 100.0 if sized or targets.points is None else 15.0 if loose else 5.0
+    angle = 10.0 if loose else 30.0
+    return replace(
+        limits,
+        min_transmission=angle if limits.min_transmission is None else limits.min_transmission,
+        max_ratio=limits.max_ratio or (100.0 if sized or spacing else 30.0 if loose else 10.0),
+        max_length=limits.max_length or longest * max(targets.size, shortest),
+        min_length=shortest or limits.min_length,
     )

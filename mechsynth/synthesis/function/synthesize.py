@@ -6,7 +6,7 @@ well proportioned. If none is sound, a driver dyad or the best fit is the answer
 """
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import Executor
 from contextlib import suppress
 from dataclasses import replace
@@ -17,6 +17,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ...analysis.transmission import POOR_TRANSMISSION
+from ...builder.process import Process
 from ...model import DesignError, Finding, InputError, Length, NoSolutionError, Place, validate
 from ...model.geometry import Reals
 from ...tasks.function import FunctionTask, Generator
@@ -29,6 +30,7 @@ from ..mount_size import within_mount
 from ..ranking import exact_or_handier
 from ..request import Aims, Request
 from ..verify import conclude, pin_distances, verify
+from ..workshop import Workshop
 from .fit import best_fit, exact_only
 from .keywords import FAMILIES, linear_side, problem_of, refuse, tasks_of
 from .report import described
@@ -85,6 +87,8 @@ def synthesize_function(
     effort: float | None = None,
     time_budget: float | None = None,
     executor: Executor | None = None,
+    process: Process | None = None,
+    settings: Mapping[str, Any] | None = None,
     count: int = 5,
     seed: int = 0,
 ) -> Synthesis:
@@ -123,7 +127,8 @@ def synthesize_function(
         slider-crank has only one.
     family: the kind of mechanism, by default "four-bar", or "slider-crank" if a side slides. Those
         and "two-four-bars", which meets up to nine conditions, are exact or fitted. "watt",
-        "stephenson", "six-bar" (both of those) and an `ms.topology.Inversion` are fitted. "auto"
+        "stephenson", "six-bar" (both of those) and an `ms.topology.Inversion` are fitted. "any"
+        grows linkages up to the limit `max_links`, and gives the best of each size. "auto"
         takes the simplest that meets `tolerance`.
     method: "exact" meets every target or raises. "least-squares" fits for the least sum of squared
         misses, and "minimax" for the least worst miss. By default the answer is exact if that is
@@ -140,6 +145,9 @@ def synthesize_function(
         short.
     executor: for a fit, a `concurrent.futures.Executor` to run the rounds on. The default is a
         thread on each core, and the answer does not depend on it.
+    process: the Laser, CNC or FDM that is to make it. Its `fit` is the play that each candidate's
+        `wander` is for. A curve, or family "any", is then fitted for its stray plus its wander.
+    settings: the keywords that you will give `build`, with which family "any" stacks its finds.
     count: the most candidates to return, from 1 to 100.
     seed: a whole number that starts the random search. The same seed gives the same answer, unless
         a time budget stops the search.
@@ -158,7 +166,10 @@ def synthesize_function(
     True
     """
     limits, aims, kind = as_limits(limits), Aims(weights, tolerance), family or "four-bar"
-    request = Request(limits, kind, method, aims, count, seed, effort, time_budget, executor)
+    workshop = Workshop.of(process, settings)
+    request = Request(
+        limits, kind, method, aims, count, seed, effort, time_budget, executor, workshop
+    )
     request = request.checked("two-four-bars")
     validate.choice("spacing", spacing, ["chebyshev", "equal-peaks", "even"])
     swings = {"input_swing": input_swing, "output_swing": output_swing}
@@ -195,7 +206,8 @@ def synthesize_function(
     ]
     doubts = [] if any(free) else tasks[0].doubts()
     solve = partial(_solve, problems, respace=spacing == "equal-peaks")
-    return with_doubts(doubts, partial(within_mount, solve, request, tasks[0].size))
+    found = with_doubts(doubts, partial(within_mount, solve, request, tasks[0].size))
+    return workshop.with_wanders(found)
 
 
 def _solve(problems: list[Generation], request: Request, respace: bool) -> Synthesis:
@@ -204,7 +216,7 @@ def _solve(problems: list[Generation], request: Request, respace: bool) -> Synth
     first, method = problems[0], request.method
     # Precision points say nothing of the error between them, so a tolerance calls for a fit.
     aimed = first.task.curve and any(aim is not None for aim in request.aims)
-    if method not in (None, "exact") or (method is None and aimed):
+    if method not in (None, "exact") or (method is None and (aimed or request.family == "any")):
         return best_fit(first, request)
     try:
         if request.family not in (*FAMILIES, "auto"):

@@ -5,7 +5,7 @@ free choices, which are searched for the least cost; five leave at most four dya
 paired in every way. The verifier then drives the best through the poses.
 """
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import Executor
 from contextlib import suppress
 from dataclasses import replace
@@ -14,6 +14,7 @@ from typing import Annotated, Any
 
 import numpy as np
 
+from ...builder.process import Process
 from ...model import Finding, InputError, Length, Mechanism, Mm, NoSolutionError, Place, Slider
 from ...model.geometry import Reals, cross, dot, unit
 from ...model.sketch import xy
@@ -27,6 +28,7 @@ from ..mount_size import within_mount
 from ..request import Aims, Request, given
 from ..screen import UNSOUND, FourBars, ranked, rate, search
 from ..verify import conclude, led, verify
+from ..workshop import Workshop
 from .burmester import dyads_of, linkages
 from .dyads import Side, both_sides, place, sides
 
@@ -57,6 +59,8 @@ def synthesize_motion(
     effort: float | None = None,
     time_budget: float | None = None,
     executor: Executor | None = None,
+    process: Process | None = None,
+    settings: Mapping[str, Any] | None = None,
     count: int = 5,
     seed: int = 0,
 ) -> Synthesis:
@@ -77,7 +81,8 @@ def synthesize_motion(
         its pins, and the lines between them, keep from both. By default it works beside them.
     family: the kind of mechanism. "four-bar" and "slider-crank" are exact or fitted, and "pivot" is
         one link that turns about the poses' pole. "geared-five-bar", "watt", "stephenson",
-        "six-bar" (both of those) and an `ms.topology.Inversion` are fitted. "auto" takes the
+        "six-bar" (both of those) and an `ms.topology.Inversion` are fitted. "any" grows
+        linkages up to the limit `max_links`, and gives the best of each size. "auto" takes the
         simplest that meets `tolerance`.
     method: "exact" meets every target or raises. "least-squares" fits for the least sum of squared
         misses, and "minimax" for the least worst miss. By default the answer is exact if that is
@@ -100,6 +105,9 @@ def synthesize_motion(
         short.
     executor: for a fit, a `concurrent.futures.Executor` to run the rounds on. The default is a
         thread on each core, and the answer does not depend on it.
+    process: the Laser, CNC or FDM that is to make it. Its `fit` is the play that each candidate's
+        `wander` is for. A curve, or family "any", is then fitted for its stray plus its wander.
+    settings: the keywords that you will give `build`, with which family "any" stacks its finds.
     count: the most candidates to return, from 1 to 100.
     seed: a whole number that starts the random search. The same seed gives the same answer, unless
         a time budget stops the search.
@@ -120,7 +128,10 @@ def synthesize_motion(
     ('exact', True, True)
     """
     limits, aims = as_limits(limits), Aims(weights, tolerance, angle_tolerance)
-    request = Request(limits, family, method, aims, count, seed, effort, time_budget, executor)
+    workshop = Workshop.of(process, settings)
+    request = Request(
+        limits, family, method, aims, count, seed, effort, time_budget, executor, workshop
+    )
     request, task = request.checked("pivot"), MotionTask.of(poses, velocities)
     pivots = [place("a fixed pivot", at) for at in both_sides("fixed_pivots", fixed_pivots)]
     only = given(moving_pivots=moving_pivots, rotations=rotations, velocities=velocities)
@@ -129,6 +140,7 @@ def synthesize_motion(
     request = replace(request, limits=with_passage(limits, passage))
     solve = partial(exact_or_fitted, task, exact=exact, pivots=pivots, exact_only=only)
     found = with_doubts(task.doubts(), partial(within_mount, solve, request, task.size))
+    found = workshop.with_wanders(found)
     return replace(found, candidates=tuple(led(c, task.poses[0, 2]) for c in found.candidates))
 
 

@@ -5,7 +5,7 @@ Other tasks, and those for which that finds nothing sound, are solved numericall
 searches widen until the verifier passes a four-bar.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from concurrent.futures import Executor
 from dataclasses import replace
 from functools import partial
@@ -13,8 +13,9 @@ from typing import Annotated, Any
 
 import numpy as np
 
+from ...builder.process import Process
 from ...model import InputError, Length, Mm, NoSolutionError, Place, validate
-from ...model.geometry import Reals
+from ...model.geometry import Reals, to_xy
 from ...tasks.limits import Limits, as_limits
 from ...tasks.places import PathTask
 from ...tasks.result import Candidate, Synthesis, with_doubts
@@ -25,6 +26,7 @@ from ..mount_size import within_mount
 from ..request import Aims, Request, given
 from ..screen import UNSOUND, FourBars, ranked, rate, search
 from ..verify import conclude, verify
+from ..workshop import Workshop
 from .dyads import Chosen, Dyads, Reduction
 from .roots import Roots
 
@@ -38,6 +40,7 @@ def synthesize_path(
     *,
     timing: Sequence[float] | None = None,
     closed: bool | None = None,
+    retrace: bool = False,
     limits: Limits | None = None,
     family: str | Inversion = "four-bar",
     method: str | None = None,
@@ -56,6 +59,8 @@ def synthesize_path(
     effort: float | None = None,
     time_budget: float | None = None,
     executor: Executor | None = None,
+    process: Process | None = None,
+    settings: Mapping[str, Any] | None = None,
     count: int = 5,
     seed: int = 0,
 ) -> Synthesis:
@@ -71,10 +76,13 @@ def synthesize_path(
         or fall throughout, by no more than 360. By default the timing is free.
     closed: whether the path is a loop, so that the crank must turn fully. By default it is, if
         `points` is a closed curve from CadQuery or from a file.
+    retrace: whether a crank that turns fully is to draw an open stroke, out and back along the
+        same line. The way back is added to the points, so each `drive` covers that too.
     limits: an `ms.Limits`, which no candidate breaks.
     family: the kind of mechanism. "four-bar" is exact or fitted, while "slider-crank",
         "geared-five-bar", "watt", "stephenson", "six-bar" (both of those) and an
-        `ms.topology.Inversion` are fitted. "auto" takes the simplest that meets `tolerance`.
+        `ms.topology.Inversion` are fitted. "auto" takes the simplest that meets `tolerance`. "any"
+        grows linkages up to the limit `max_links`, and gives the best of each size that stacks.
     method: "exact" meets every target or raises. "least-squares" fits for the least sum of squared
         misses, and "minimax" for the least worst miss. By default the answer is exact if that is
         sound and handy, and otherwise a fit: minimax if there is a tolerance, else least squares.
@@ -101,6 +109,9 @@ def synthesize_path(
         short.
     executor: for a fit, a `concurrent.futures.Executor` to run the rounds on. The default is a
         thread on each core, and the answer does not depend on it.
+    process: the Laser, CNC or FDM that is to make it. Its `fit` is the play that each candidate's
+        `wander` is for. A curve, or family "any", is then fitted for its stray plus its wander.
+    settings: the keywords that you will give `build`, with which family "any" stacks its finds.
     count: the most candidates to return, from 1 to 100.
     seed: a whole number that starts the random search. The same seed gives the same answer, unless
         a time budget stops the search.
@@ -118,9 +129,14 @@ def synthesize_path(
     ('exact', [0, 40, 80, 120])
     """
     task = PathTask.of(points, timing, closed, tangents, curvatures, velocities)
+    if validate.flag("retrace", retrace):
+        task, weights, tolerance = _out_and_back(task, weights, tolerance)
     limits, aims = as_limits(limits), Aims(weights, tolerance)
     limits = replace(limits, full_rotation=True) if task.closed else limits
-    request = Request(limits, family, method, aims, count, seed, effort, time_budget, executor)
+    workshop = Workshop.of(process, settings)
+    request = Request(
+        limits, family, method, aims, count, seed, effort, time_budget, executor, workshop
+    )
     request = request.checked()
     chosen = _chosen(task, fixed_pivots, crank, arm, coupler_rotations, rocker_rotations, pole)
     if reduction is not None:
@@ -137,7 +153,26 @@ def synthesize_path(
     pivots = [None if at is None else task.placed(at) for at in (chosen.o2, chosen.o4)]
     exact = partial(_exact, task, chosen=chosen, reduction=reduction)
     solve = partial(exact_or_fitted, task, exact=exact, pivots=pivots, exact_only=only)
-    return with_doubts(task.doubts(), partial(within_mount, solve, request, task.size))
+    found = with_doubts(task.doubts(), partial(within_mount, solve, request, task.size))
+    return workshop.with_wanders(found)
+
+
+def _out_and_back(task: PathTask, weights: Any, tolerance: Any) -> tuple[PathTask, Any, Any]:
+    """A stroke as a closed path, with the weights and the tolerance of its points."""
+    if task.closed or task.timing is not None or task.derivatives:
+        raise InputError(
+            "retrace is for an open stroke with no timing, tangents, curvatures or velocities;"
+            " leave out one or the other."
+        )
+    count = len(task.points)
+    order = [*range(count), *range(count - 2, 0, -1)]
+
+    def doubled(name: str, given: Any) -> Any:
+        validate.each(name, given, count, 0)
+        return [given[k] for k in order] if isinstance(given, Sequence | np.ndarray) else given
+
+    loop = replace(PathTask.of(to_xy(task.points[order]), closed=True), whole=task.whole)
+    return loop, doubled("weights", weights), doubled("tolerance", tolerance)
 
 
 def _chosen(

@@ -26,6 +26,7 @@ class Aim:
 
     def __init__(self, goal: Goal, mechanism: Mechanism, minimax: bool) -> None:
         self.task = task = goal.task
+        self.drawn = goal.drawn
         self.turning = bool(driver_of(mechanism).lap)
         self.unit = driver_of(mechanism).per_input
         targets, index = goal.targets(task.size, 0j)

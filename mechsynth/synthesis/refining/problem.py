@@ -69,7 +69,7 @@ class Refinement:
         self.start, self.aim, self.minimax, self.opening = start, aim, minimax, opening
         self.free = np.flatnonzero(room > 0)
         self.room = room[self.free] / start.size
-        self.whole = limits.full_rotation
+        self.limits, self.whole = limits, limits.full_rotation
         self.weights = aim.weights[:, :0] if opening else aim.weights
         self._exact = aim.exact[:, :0] if opening else aim.exact
         self._timing = None if opening else aim.timing

@@ -22,7 +22,9 @@ from ..fitting.running import Runner
 from ..ranking import AnyTask
 from ..request import LONGEST_BUDGET, positive
 from ..verify import conclude, led, pin_distances
+from ..workshop import Workshop
 from .aim import Aim, followed
+from .compiled import compilable, descend_compiled
 from .descent import PERFECT, descend
 from .problem import Design, Refinement
 from .reference import with_sound_reference
@@ -129,7 +131,7 @@ def refine(
     found = conclude(None, [judged[d] for d in nearest], method, limits, 1, notes, advice)
     doubts = task.doubts() if isinstance(task, MotionTask) else task.doubts(_turns(mechanism))
     found = replace(found, findings=(*doubts, *found.findings, *goal.warnings(found.candidates[0])))
-    return with_sound_reference(found, limits)
+    return Workshop().with_wanders(with_sound_reference(found, limits))
 
 
 def _turns(mechanism: Mechanism) -> bool:
@@ -222,7 +224,7 @@ def _search(
     best, first = np.inf, queue[0][1].badness
     for _ in range(MOST_DESCENTS):
         problem, design = queue.pop(0)
-        steps = descend(problem, design)
+        steps = (descend_compiled if compilable(design.mechanism) else descend)(problem, design)
         while not runner.stopped and (step := next(steps, None)):
             yield (design := step)
             runner.progress.total = runner.progress.done + 10  # how many there will be is unknown

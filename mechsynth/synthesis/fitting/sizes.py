@@ -1,0 +1,89 @@
+"""The search of family "any": the best linkage of each size that can be built."""
+
+import time
+from collections.abc import Iterator
+from functools import partial
+from itertools import count
+
+import numpy as np
+
+from ...tasks.result import Candidate
+from .chain import Shapes
+from .explore import Stage
+from .finishing import LAST, Fitting
+from .growing import PARENTS, PARENTS_APART, brood, founders
+from .running import locally
+from .tangles import tangles
+
+USUAL_LINKS = 8
+FIRST_ROUNDS, ROUNDS = 2, 4  # for four links, and for each size after
+LEADERS, MOST_LEADERS = 2, 12  # finished at a time, one on each core; and before a size is given up
+MOST_SHAPES = 40  # among which the leaders are chosen
+WARINESS = 1.08  # on the squared error, for each tangle, and for each time that leaders have failed
+POOR = 0.007  # task sizes: with a greater mean miss, the last size gets its rounds again
+LAST_OF_A_CURVE = Stage(0, 72, 14, 15, 12, 1e-3)  # a drawing is not worth the last digits
+
+
+def by_size(fitting: Fitting) -> Iterator[tuple[float, Candidate]]:
+    """Candidates and their merits: for each size, those passed over and then one that is sound.
+
+    With a tolerance, it ends at the first size that meets it.
+    """
+    sizes = range(4, (fitting.request.limits.max_links or USUAL_LINKS) + 1, 2)
+    parents = None
+    for links in sizes:
+        shapes = _searched(fitting, parents, links, len(sizes) - sizes.index(links))
+        if shapes is None or not len((parents := shapes.best(PARENTS, PARENTS_APART)).x):
+            return
+        for merit, found in _leaders(fitting, shapes.best(MOST_SHAPES, PARENTS_APART)):
+            yield merit, found
+            if not found.defects and fitting.goal.bounded:
+                return
+        if fitting.runner.stopped:
+            return
+
+
+def _searched(fitting: Fitting, parents: Shapes | None, links: int, left: int) -> Shapes | None:
+    """The rounds of one size. A time budget is shared among the sizes that are `left`."""
+    request, problem, runner = fitting.request, fitting.problem, fitting.runner
+    search = partial(founders) if parents is None else partial(brood, parents)
+    usual = FIRST_ROUNDS if parents is None else ROUNDS
+    rounds, found = max(1, round(usual * (request.effort or 1))), []
+    until = runner.deadline and time.time() + (runner.deadline - time.time()) / left
+    runner.progress.label = f"Fitting {links} links"
+    for batch in count():
+        seeds = [(request.seed, links, batch, k) for k in range(rounds)]
+        calls = [partial(search, problem, fitting.minimax, seed, runner.deadline) for seed in seeds]
+        found += runner.rounds(calls)
+        least = min(
+            (own.merit().min(initial=np.inf) / len(own.targets) for own in found), default=0
+        )
+        wanting = left == 1 and not batch and least > POOR**2
+        more = time.time() < until if until else wanting
+        if runner.stopped or request.effort or parents is None or not more:
+            break
+    return Shapes.joined(found) if found else None
+
+
+def _leaders(fitting: Fitting, shapes: Shapes) -> Iterator[tuple[float, Candidate]]:
+    """Finished, judged and stacked, best first, until one is sound."""
+    problem, request = fitting.problem, fitting.request
+    stage = LAST_OF_A_CURVE if problem.targets.curve and not fitting.goal.bounded else LAST
+    waiting, merits, knotted = list(range(len(shapes.x))), shapes.merit(), tangles(shapes, problem)
+    for failures in range(MOST_LEADERS // LEADERS):
+        # The more that have failed, the more it counts to have few tangles.
+        waiting.sort(key=list(merits * WARINESS ** (failures * knotted)).__getitem__)
+        rows, waiting = waiting[:LEADERS], waiting[LEADERS:]
+        finished = locally(
+            partial(fitting.finished, problem, shapes.take([k]), stage) for k in rows
+        )
+        judged = [(one, fitting.judged(one)) for own in finished for one in own]
+        yield from ((0.0, found) for _, found in judged if found.defects)
+        sound = [(fitting.merit(one, found), found) for one, found in judged if not found.defects]
+        for merit, found in sorted(sound, key=lambda pair: pair[0]):
+            stacked = request.workshop.stacked(found, request.limits)
+            yield merit, stacked
+            if not stacked.defects:
+                return
+        if not sound and {d.code for _, found in judged for d in found.defects} == {"tolerance"}:
+            return  # the rest are further off still
