@@ -11,13 +11,14 @@ from importlib.metadata import version
 from importlib.util import find_spec
 from pathlib import Path
 
+import numba
 import numpy as np
 from harness import describe_machine, median_time
 from published import LOG_BOUND, LOG_LIMITS, LOG_PAIRS, PATHS
 
 import mechsynth as ms
 from mechsynth.kinematics.compiled import trace
-from mechsynth.model.compiling import kernel, threads
+from mechsynth.model.compiling import threads
 
 sys.path.append(str(Path(__file__).parent.parent / "tests" / "support"))
 from machines import jansen
@@ -49,9 +50,9 @@ def hinge():
         bounds = LinkBounds(min_length=5, max_length=task.limits.max_length)
         theirs, slow = timed(CouplerPathSynthesis(task.points, bounds).solve, n_starts=STARTS)
         their_misses = np.hypot(*(theirs.achieved_points - task.points).T)
-        for method, label, measure in (
-            ("least-squares", "sum of squares", lambda misses: misses @ misses),
-            ("minimax", "worst miss", np.max),
+        for method, label, measure, goal in (
+            ("least-squares", "sum of squares", lambda misses: misses @ misses, 50),
+            ("minimax", "worst miss", np.max, 20),
         ):
             fast = median_time(partial(task.solve, method))
             our_misses = task.misses(task.solve(method).candidates[0])
@@ -63,8 +64,8 @@ def hinge():
                 f"{peer} in {slow:.3g} s",
                 f"{own} in {fast:.3g} s",
                 f"{slow / fast:.0f} times",
-                "no larger, 20 times",
-                float(own) <= float(peer) and slow >= 20 * fast,
+                f"no larger, {goal} times",
+                float(own) <= float(peer) and slow >= goal * fast,
             )
 
 
@@ -124,7 +125,7 @@ def their_leg(leg):
     return Linkage([crank if name == "A" else joints[name] for name in leg.points])
 
 
-@kernel
+@numba.njit
 def numba_array(points, poses):
     """Allocated as pylinkage's result is. NumPy would ask Linux for huge pages, which is faster."""
     return np.empty((points, poses, 2))
