@@ -267,9 +267,14 @@ def to_state(poses: Poses) -> Reals:
 
 def solve_rows(matrices: Reals, sides: Reals) -> Reals:
     """Solve each system of a stack; by least squares where joints are redundant or singular."""
+    return solve_columns(matrices, sides[..., None])[..., 0]
+
+
+def solve_columns(matrices: Reals, sides: Reals) -> Reals:
+    """The same, where each system has a column of `sides` for each of several cases."""
     if matrices.shape[1] == matrices.shape[2]:
         try:
-            return np.asarray(np.linalg.solve(matrices, sides[..., None])[..., 0], float)
+            return np.asarray(np.linalg.solve(matrices, sides), float)
         except np.linalg.LinAlgError:
             pass
-    return np.asarray((np.linalg.pinv(matrices, rcond=1e-11) @ sides[..., None])[..., 0])
+    return np.asarray(np.linalg.pinv(matrices, rcond=1e-11) @ sides)

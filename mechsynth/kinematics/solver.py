@@ -14,9 +14,10 @@ import numpy as np
 
 from ..model import DesignError, InputError, Mechanism, TravelError, is_spinning
 from ..model.geometry import Reals, from_xy, to_xy
-from .chain import Equations, Poses, Slide, solve_rows, to_state
+from .chain import Equations, Poses, Slide, to_state
 from .continuation import Continuation
 from .dyads import CLOSED, Follower, Leading, decompose
+from .stages import Stage, solve_rates, stages_of
 
 STEP = np.radians(0.5)  # of input, between two samples of the scan
 WINDOW = 0.008  # of input either side of a change point, where poses are interpolated
@@ -129,6 +130,10 @@ class Solver:
     def _rates(self, inputs: Reals) -> Reals:
         return self.rates_of(self._place(inputs)[0])
 
+    @cached_property
+    def stages(self) -> list[Stage]:
+        return stages_of(self.chain, ((own.first.link, own.second.link) for own in self.groups))
+
     def rates_of(self, poses: Poses) -> Reals:
         """As `rates`, for poses that are not singular."""
         chain, state = self.chain, to_state(poses)
@@ -136,12 +141,12 @@ class Solver:
         block = max(1, 2_000_000 // (chain.rows * 3 * chain.count))
         for start in range(0, len(state), block):
             part = slice(start, start + block)
-            matrix = chain.jacobian(state[part])[..., chain.columns(chain.moving)]
+            matrix = chain.jacobian(state[part])
             first, second = chain.input_rates(poses.inputs[part])
             shape = (len(matrix), -1, 3)
-            result[0, part][:, chain.moving] = solve_rows(matrix, first).reshape(shape)
+            result[0, part] = solve_rates(self.stages, matrix, first).reshape(shape)
             second -= chain.curvature(state[part], result[0, part])
-            result[1, part][:, chain.moving] = solve_rows(matrix, second).reshape(shape)
+            result[1, part] = solve_rates(self.stages, matrix, second).reshape(shape)
         return result
 
     def two_inputs(self, inputs: Reals, second: Reals) -> Poses:

@@ -6,8 +6,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...kinematics import MovingLinks, driver_of
-from ...kinematics.chain import solve_rows, to_state
+from ...kinematics.chain import to_state
 from ...kinematics.joints.base import Contact
+from ...kinematics.stages import solve_reactions
 from ...model.geometry import Points, Reals, cross, to_xy
 
 
@@ -36,24 +37,16 @@ def reactions_to(links: MovingLinks, actions: Iterable[Action]) -> Reals:
     for action in actions:
         k = chain.index[action.link]
         wrench[:, k] += _wrench(links, k, action)
-    return solve_rows(_matrix(links), -wrench[:, chain.moving].reshape(len(wrench), -1))
+    return _balancing(links, wrench[..., None])[..., 0]
 
 
 def reactions_to_each(links: MovingLinks, interactions: list[Interaction]) -> Reals:
     """The same for each interaction by itself: drives x rows x interactions."""
-    chain, matrix = links.chain, _matrix(links)
-    sides = np.zeros((len(matrix), len(chain.moving), 3, len(interactions)))
+    wrenches = np.zeros((len(links.drive), links.chain.count, 3, len(interactions)))
     for column, each in enumerate(interactions):
         for k, sign in zip(each.links, (1, -1), strict=True):
-            if k != chain.ground:
-                sides[:, chain.moving.index(k), :, column] = -sign * _wrench(links, k, each)
-    sides = sides.reshape(*matrix.shape[:2], len(interactions))
-    if matrix.shape[1] == matrix.shape[2]:
-        try:
-            return np.asarray(np.linalg.solve(matrix, sides), float)
-        except np.linalg.LinAlgError:
-            pass
-    return np.asarray(np.linalg.pinv(matrix, rcond=1e-11) @ sides)
+            wrenches[:, k, :, column] = sign * _wrench(links, k, each)
+    return _balancing(links, wrenches)
 
 
 def leading_effort(links: MovingLinks, reactions: Reals, link: str) -> Reals:
@@ -79,7 +72,8 @@ def _wrench(links: MovingLinks, k: int, action: Action | Interaction) -> Reals:
     return np.column_stack([to_xy(action.force), moment])
 
 
-def _matrix(links: MovingLinks) -> Reals:
-    chain = links.chain
-    jacobian = chain.jacobian(to_state(links.poses))
-    return jacobian[..., chain.columns(chain.moving)].transpose(0, 2, 1)
+def _balancing(links: MovingLinks, wrenches: Reals) -> Reals:
+    """`wrenches` is drives x links x 3 x cases."""
+    jacobian = links.chain.jacobian(to_state(links.poses))
+    flat = wrenches.reshape(len(jacobian), jacobian.shape[2], wrenches.shape[3])
+    return solve_reactions(links.solver.stages, jacobian, flat)

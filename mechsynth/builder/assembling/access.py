@@ -1,7 +1,7 @@
 """What is in the way of a tool, or of lifting parts off. Answers are sets of poses, as bits."""
 
 from collections.abc import Iterable, Sequence
-from functools import cached_property, reduce
+from functools import cache, cached_property, lru_cache, reduce
 from operator import or_
 from typing import Any, NamedTuple
 
@@ -9,6 +9,7 @@ import numpy as np
 import shapely
 
 from ...model.geometry import from_xy, to_xy
+from ..geometry.profile import Profile
 from ..geometry.sweep import Sweep
 from ..hardware.fasteners import diameter
 from ..part import Piece
@@ -45,6 +46,7 @@ class Access:
         self.samples = np.r_[np.abs(sweep.drive).argmin(), spread]
         self.every = (1 << POSES) - 1
         self._prisms = {item: list(_prisms(item)) for item in items}
+        self._drawn_out = cache(_drawn_out)
         self._placed: dict[bytes, _Posed] = {}
         self._known: dict[tuple[str, int], tuple[Any, _Posed]] = {}
         self._overlaps: dict[tuple[_Posed, _Posed], int] = {}
@@ -73,10 +75,8 @@ class Access:
             free = self.every
             for prism in self._prisms[unit]:
                 if free:
-                    rim = from_xy(shapely.get_coordinates(prism.shape.convex_hull))
-                    swept = shapely.linestrings(to_xy(np.r_[rim, rim + AWAY * way])).convex_hull
                     free &= self._free(
-                        self._shutting(unit, prism._replace(shape=swept), there), there
+                        self._shutting(unit, self._drawn_out(prism, way), there), there
                     )
             if free:
                 return free
@@ -190,8 +190,19 @@ def _prisms(item: Item) -> Iterable[Prism]:
         # A box round what lies in a window would seem to reach under the plate.
         if piece.attitude != "lying" or not piece.joints:
             for profile, low, high in piece.slabs:
-                shape = profile.polygon.simplify(GRAZE / 2).buffer(-GRAZE, join_style="mitre")
+                shape = _shrunk(profile)
                 yield from [Prism(piece.link, shape, low, high)] * (not shape.is_empty)
+
+
+@lru_cache(maxsize=1024)  # copies have the same
+def _shrunk(profile: Profile) -> Any:
+    return profile.polygon.simplify(GRAZE / 2).buffer(-GRAZE, join_style="mitre")
+
+
+def _drawn_out(prism: Prism, way: complex) -> Prism:
+    """The room that it takes on its way out of the machine."""
+    rim = from_xy(shapely.get_coordinates(prism.shape.convex_hull))
+    return prism._replace(shape=shapely.linestrings(to_xy([*rim, *rim + AWAY * way])).convex_hull)
 
 
 def _along(fastener: Fastener, upwards: bool) -> Prism:

@@ -96,10 +96,11 @@ class Contour:
         runs = []
         for edge in self.edges:
             if edge.bulge:
-                step = math.sqrt(8 * error / edge.radius)
-                count = max(2, math.ceil(abs(edge.sweep) / step))
-                turns = np.exp(1j * edge.sweep * np.arange(count) / count)
-                runs.append(edge.centre + (edge.start - edge.centre) * turns)
+                centre, sweep = edge.centre, edge.sweep
+                step = math.sqrt(8 * error / abs(edge.start - centre))
+                count = max(2, math.ceil(abs(sweep) / step))
+                turns = np.exp(1j * sweep * np.arange(count) / count)
+                runs.append(centre + (edge.start - centre) * turns)
             else:
                 runs.append(np.array([edge.start]))
         return np.concatenate(runs)

@@ -24,6 +24,8 @@ def add_polyline(
     space: Any, vertices: Iterable[tuple[float, float, float]], closed: bool, style: dict[str, Any]
 ) -> None:
     """Each vertex is x, y and a bulge. `style` has keys of STYLE."""
-    line = _Plain.new(dxfattribs={**style, "flags": int(closed)}, doc=space.doc)
+    line = _Plain()
+    for key, value in {**style, "flags": int(closed)}.items():
+        line.dxf.unprotected_set(key, value)  # checking our own few styles would double the time
     line.lwpoints.set([(x, y, 0, 0, bulge) for x, y, bulge in vertices])  # all at once is quicker
     space.add_entity(line)

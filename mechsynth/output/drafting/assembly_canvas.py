@@ -8,6 +8,7 @@ import shapely
 
 from ...model.geometry import Points, to_xy, unit
 from ..cutting.polylines import add_polyline
+from .diagram import runs_of
 from .sheet import TEXT_HEIGHT, Box, Sheet, scale_text, standard_scale, xy
 from .text import text_width, wrapped
 
@@ -16,6 +17,7 @@ LINE = 4.4  # from one line of text to the next
 _WAYS = np.exp(1j * np.radians([45, 135, -45, -135, 0, 180, 90, -90, *range(15, 360, 30)]))
 # How much further off than it would like a label may stand, in mm. It looks in four rings in turn.
 _REACHES, _RINGS = np.array([0, 1, 2, 4, *range(6, 40, 3), *range(40, 240, 8)]), (4, 9, 16)
+_TURNS = 12  # in which the pairs of a box and a line are tested
 
 
 def short(name: str, width: float = 60.0) -> str:
@@ -34,6 +36,18 @@ def _touching(shapes: Any, drawn: Any) -> Any:
     """The number of each shape, once for each drawn thing that it touches."""
     # This way round, what is drawn is indexed once, and it has far more corners.
     return shapely.STRtree(shapes).query(drawn, "intersects")[1]
+
+
+def _clear(shapes: Any, drawn: Any) -> Any:
+    """Which shapes touch nothing that is drawn."""
+    things, near = shapely.STRtree(shapes).query(drawn)
+    clear = np.ones(len(shapes), bool)
+    # In a crowded view a shape touches dozens of things, and the first that is found settles it.
+    for turn in range(_TURNS):
+        own, thing = near[turn::_TURNS], things[turn::_TURNS]
+        own, thing = own[clear[own]], thing[clear[own]]
+        clear[own[shapely.intersects(drawn[thing], shapes[own])]] = False
+    return clear
 
 
 def view_scale(size: complex, room: complex) -> float:
@@ -65,13 +79,17 @@ class Canvas:
 
     def draw(self, lines: Iterable[Points], layer: str, **style: Any) -> None:
         style["layer"] = layer
-        for line in lines:
-            shape = shapely.simplify(shapely.linestrings(line.real, line.imag), 0.02)
-            points = shapely.get_coordinates(shape).round(3).tolist()
-            closed = len(points) > 3 and points[0] == points[-1]
-            vertices = [(x, y, 0.0) for x, y in points[: len(points) - closed]]
-            add_polyline(self.sheet.space, vertices, closed, style)
-            self.ink.append(shape)
+        lines = list(lines)
+        if not lines:
+            return
+        owners = np.repeat(np.arange(len(lines)), [len(line) for line in lines])
+        whole = shapely.linestrings(to_xy(np.concatenate(lines)), indices=owners)
+        shapes = shapely.simplify(whole, 0.02)
+        for line in runs_of(shapes):
+            vertices = [(x, y, 0.0) for x, y in to_xy(line).round(3).tolist()]
+            closed = len(vertices) > 3 and vertices[0] == vertices[-1]
+            add_polyline(self.sheet.space, vertices[: len(vertices) - closed], closed, style)
+        self.ink.extend(shapes)
 
     def circle(self, centre: complex, radius: float, layer: str, **style: Any) -> None:
         self.sheet.space.add_circle(xy(centre), radius, dxfattribs={"layer": layer, **style})
@@ -146,7 +164,7 @@ class Canvas:
             low, high = centres - half, centres + half
             free = (low.real > left) & (low.imag > bottom) & (high.real < right) & (high.imag < top)
             rows = np.flatnonzero(free & (reach < best[0]))
-            rows = np.delete(rows, _touching(boxes(centres[rows], half), np.append(ink, words)))
+            rows = rows[_clear(boxes(centres[rows], half), np.append(ink, words))]
             lines = shapely.linestrings(to_xy(np.stack([starts, ends], axis=1)[rows]))
             cost = reach[rows] + 0.02 * ways[rows]
             for drawn, price in ((words, np.inf), (leaders, 25.0), (ink, 1.5)):

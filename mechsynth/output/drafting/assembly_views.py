@@ -12,7 +12,7 @@ import shapely
 from ...builder import Piece, Slab
 from ...builder.geometry.profile import Contour, Profile
 from ...model.geometry import Points, Reals, from_xy, to_xy
-from .diagram import runs
+from .diagram import runs, runs_of
 from .lying import PARALLEL, on_edge
 
 TOUCH = 1e-4  # mm: an edge that lies on the rim of a nearer face is drawn once
@@ -95,6 +95,7 @@ def lifts(pieces: Sequence[Piece], gap: float) -> dict[Piece, float]:
     raised: dict[Piece, float] = {}
     placed: list[tuple[Piece, Any, Points]] = []
     spans: dict[Piece, tuple[float, float]] = {}
+    heights: dict[Piece, float] = {}
     for piece in sorted(pieces, key=lambda piece: _level(piece, pieces)):
         spots = [
             pictorial(slab.profile.outer.flattened(0.2), z)
@@ -103,20 +104,23 @@ def lifts(pieces: Sequence[Piece], gap: float) -> dict[Piece, float]:
         ]
         hull = shapely.linestrings(to_xy(np.concatenate(spots))).convex_hull
         rim, lift = from_xy(shapely.get_coordinates(hull)), 0.0
-        spans[piece] = rim.real.min(), rim.real.max()
-        for other, below, under in placed:
+        spans[piece], heights[piece] = (rim.real.min(), rim.real.max()), np.ptp(rim.imag)
+        for other, below, under in reversed(placed):
             lift = max(lift, raised[other])  # which keeps the order of the heights
             left, right = (
                 max(spans[piece][0], spans[other][0]),
                 min(spans[piece][1], spans[other][1]),
             )
+            # A large plate may stay partly hidden, or the picture would be all height.
+            most = 0.4 * min(heights[piece], heights[other]) + 2 * gap
+            apart = other.high - piece.low + gap
+            if left >= right or raised[other] + max((most + gap) / math.cos(TILT), apart) <= lift:
+                continue
             level = other.high > piece.low + TOUCH and not hull.intersects(below)
-            if left < right and not level and not _in_line(piece, other):
+            if not level and not _in_line(piece, other):
                 stations = np.linspace(left + TOUCH, right - TOUCH, 7)
                 depth = np.max(-_nearest(under.conj(), stations) - _nearest(rim, stations))
-                # A large plate may stay partly hidden, or the picture would be all height.
-                depth = min(depth, 0.4 * min(np.ptp(rim.imag), np.ptp(under.imag)) + 2 * gap)
-                clear = max((depth + gap) / math.cos(TILT), other.high - piece.low + gap)
+                clear = max((min(depth, most) + gap) / math.cos(TILT), apart)
                 lift = max(lift, raised[other] + clear)
         raised[piece] = lift
         placed.append((piece, hull, rim))
@@ -189,12 +193,13 @@ def axis(
     heights = [z + raised[piece] for piece in through for z in (piece.low, piece.high)]
     low, high = (pictorial(at, z) for z in (min(heights) - beyond, max(heights) + beyond))
     line = shapely.LineString(to_xy(np.array([low, high])))
-    for piece, regions in view.seen.items():
+    owners = [piece for piece, regions in view.seen.items() for _ in regions]
+    faces = np.array([region for regions in view.seen.values() for region in regions], object)
+    for k in np.flatnonzero(shapely.intersects(line, faces)):
         # A face hides the part of the axis that is lower than it.
-        level = pictorial(at, piece.high + raised[piece]).imag
+        level = pictorial(at, owners[k].high + raised[owners[k]]).imag
         if level > low.imag:
-            strip = (low.real - 1, low.imag - 1, low.real + 1, level)
-            line -= shapely.union_all(shapely.intersection(regions, shapely.box(*strip)))
+            line -= faces[k] & shapely.box(low.real - 1, low.imag - 1, low.real + 1, level)
     return runs(line), complex(high)
 
 
@@ -295,15 +300,19 @@ def _visible(faces: list[_Face], fronts: list[list[int]]) -> Projection:
     """From each face and its edges, take away the faces in front, whose numbers `fronts` has."""
     covers = shapely.buffer([face.region for face in faces], TOUCH, join_style="mitre")
     shapely.prepare(covers)
-    view = Projection([], {})
-    for face, front in zip(faces, fronts, strict=True):
-        region, edges = face.region, face.edges
-        if front:
+    view, hidden = Projection([], {}), set[int]()
+    for k, (region, edges) in enumerate(face[1:] for face in faces):
+        # What a hidden face covers is covered by others too.
+        if front := sorted(set(fronts[k]) - hidden):
             if shapely.contains(covers[front], region).any():
+                hidden.add(k)
                 continue
-            cover = shapely.union_all(covers[sorted(front)])
+            cover = shapely.union_all(covers[front])
             region, edges = region - cover, edges - cover
-        view.lines.extend(run for run in runs(edges) if abs(np.diff(run)).sum() > 0.01)
+            if region.is_empty:
+                hidden.add(k)
+        lines = shapely.get_parts(edges)
+        view.lines.extend(runs_of(lines[shapely.length(lines) > 0.01]))
         if region.area > 0.01:
-            view.seen.setdefault(face.piece, []).append(region)
+            view.seen.setdefault(faces[k].piece, []).append(region)
     return view

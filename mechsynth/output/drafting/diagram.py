@@ -35,8 +35,14 @@ def diagram(mechanism: Mechanism, symbol: float | None = None) -> Sketch:
 
 def runs(geometry: Any) -> list[Points]:
     """The lines in a shapely geometry."""
-    lines = [g for g in shapely.get_parts(geometry) if g.length > 1e-9]
-    return [from_xy(shapely.get_coordinates(line)) for line in lines]
+    lines = shapely.get_parts(geometry)
+    return runs_of(lines[shapely.length(lines) > 1e-9])
+
+
+def runs_of(lines: Any) -> list[Points]:
+    """The points of each of an array of lines."""
+    ends = np.cumsum(shapely.get_num_coordinates(lines))
+    return np.split(from_xy(shapely.get_coordinates(lines)), ends)[:-1]
 
 
 def hatch(region: Any, pitch: float, angle: float = 45.0) -> list[Points]:

@@ -23,6 +23,7 @@ from .text import text_width, unescaped
 
 FIRST, PITCH = 9.0, 7.0  # from a view to its first dimension line, and from one to the next
 LIFT = 0.9 + TEXT_HEIGHT / 2  # from a dimension line to the middle of its text
+PRICED_FIRST = 48  # of the places for a text
 _LAYER = {"layer": "DIMENSIONS"}
 _TURNS = np.exp(1j * np.radians(np.arange(7.5, 360, 15)))
 
@@ -169,21 +170,27 @@ class Draughtsman:
         Prices are in mm of leader: a longer one is better than a crossing, and almost any is
         better than text that cannot be read. `inside` is the price of text within a view.
         """
-        texts = boxes(middles, (size + 1 + 1j) / 2)
-        leaders = shapely.linestrings(np.stack([to_xy(starts), to_xy(ends)], axis=1))
-        cost = cost + 5000 * ~shapely.contains(shapely.box(*self.room), texts)
-        for drawn, under_text, under_leader in (
-            (self.texts, 2000, 200),
-            (self.outlines, 1000, 5),
-            (self.lines, 100, 7),
-            (self.bodies, inside, 0),
-        ):
-            tree = shapely.STRtree(drawn)
-            for shapes, price in ((texts, under_text), (leaders, under_leader)):
-                if price:
-                    hits = tree.query(shapes, "intersects")[0]
-                    cost = cost + price * np.bincount(hits, minlength=len(cost))
-        return int(np.argmin(cost.round(6)))
+        prices = [
+            (shapely.STRtree(drawn), under_text, under_leader)
+            for drawn, under_text, under_leader in (
+                (self.texts, 2000, 200),
+                (self.outlines, 1000, 5),
+                (self.lines, 100, 7),
+                (self.bodies, inside, 0),
+            )
+        ]
+        total = np.full(len(cost), np.inf)
+        # Prices only add, so the cheapest places, once priced, rule out most of the others.
+        for rows in np.split(np.argsort(cost), [PRICED_FIRST]):
+            rows = rows[cost[rows] <= total.min() + 1e-6]
+            texts = boxes(middles[rows], (size + 1 + 1j) / 2)
+            leaders = shapely.linestrings(to_xy(np.stack([starts[rows], ends[rows]], axis=1)))
+            total[rows] = cost[rows] + 5000 * ~shapely.contains(shapely.box(*self.room), texts)
+            for tree, under_text, under_leader in prices:
+                for shapes, price in ((texts, under_text), (leaders, under_leader)):
+                    if price:
+                        np.add.at(total, rows[tree.query(shapes, "intersects")[0]], price)
+        return int(np.argmin(total.round(6)))
 
     def _dimension(
         self,

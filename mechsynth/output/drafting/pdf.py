@@ -19,10 +19,12 @@ from reportlab.pdfbase import pdfmetrics
 from reportlab.pdfgen.canvas import Canvas
 
 from ...builder.geometry.profile import Edge
+from ...model.geometry import to_xy
 from .sheet import LINE_TYPES, Sheet, flat
 from .text import CAP_HEIGHT, FONT, TextLine, font, labels, text_width
 
 POINTS = 72 / 25.4  # in a millimetre
+_MOVE, _LINE, _CURVE = "%.3f %.3f m", "%.3f %.3f l", "%.3f " * 6 + "c"
 # Fonts that a PDF reader supplies, for the scripts that DejaVu lacks, and what each can show.
 _ASIAN = {"HeiseiKakuGo-W5": "shift_jis", "STSong-Light": "gbk", "HYGothic-Medium": "euc_kr"}
 
@@ -71,7 +73,7 @@ def _page(canvas: Any, sheet: Sheet) -> None:
 
 def _pen(entity: Any, inherited: tuple[Any, int, str]) -> tuple[Any, int, str]:
     """Colour, line weight and line type."""
-    get = entity.dxf.get
+    get = entity.dxf.all_existing_dxf_attribs().get
     index, weight, line_type = get("color", 256), get("lineweight", -1), get("linetype", "BYLAYER")
     colour = (0, 0, 0) if index == 7 else aci2rgb(index) if 0 < index < 256 else inherited[0]
     return (
@@ -87,6 +89,9 @@ def _operators(entity: Any, kind: str) -> str:
         return f"{_at(dxf.start)} m {_at(dxf.end)} l S"
     if kind == "LWPOLYLINE" and dxf.extrusion.z > 0:
         return _bulged(entity.lwpoints.values[:, [0, 1, 4]].tolist(), entity.closed) + " S"
+    if kind == "CIRCLE" and dxf.extrusion.z > 0:
+        x, y, radius = dxf.center.x, dxf.center.y, dxf.radius
+        return _bulged([(x + radius, y, 1), (x - radius, y, 1)], True) + " S"
     if kind == "HATCH":
         if all(hasattr(path, "vertices") for path in entity.paths):
             loops = [_bulged(path.vertices, True) for path in entity.paths]
@@ -101,19 +106,22 @@ def _operators(entity: Any, kind: str) -> str:
 def _bulged(vertices: Sequence[Any], closed: bool) -> str:
     """A polyline, each arc as cubics of at most an eighth of a turn."""
     points = [(complex(x, y), bulge) for x, y, bulge in vertices]
-    words = [f"{_z(z)} m" for z, _ in points[:1]]
+    words, places = [_MOVE] * bool(points), [z for z, _ in points[:1]]
     for (a, bulge), (b, _) in zip(points, points[1:] + points[:closed], strict=False):
         if abs(bulge * (b - a)) < 1e-3:
-            words.append(f"{_z(b)} l")
+            words.append(_LINE)
+            places.append(b)
             continue
         edge = Edge(a, b, bulge)
-        centre, count = edge.centre, math.ceil(abs(edge.sweep) / (math.pi / 4))
-        turn, handle = cmath.rect(1, edge.sweep / count), 4j / 3 * math.tan(edge.sweep / count / 4)
+        centre, sweep = edge.centre, edge.sweep
+        count = math.ceil(abs(sweep) / (math.pi / 4))
+        turn, handle = cmath.rect(1, sweep / count), 4j / 3 * math.tan(sweep / count / 4)
         for k in range(count):
             arm = (a - centre) * turn**k
-            controls = arm * (1 + handle), arm * turn * (1 - handle), arm * turn
-            words.append(" ".join(_z(centre + control) for control in controls) + " c")
-    return " ".join(words + ["h"] * closed)
+            end = arm * turn
+            words.append(_CURVE)
+            places += centre + arm * (1 + handle), centre + end * (1 - handle), centre + end
+    return " ".join(words + ["h"] * closed) % tuple(to_xy(places).ravel().tolist())
 
 
 def _general(path: Any) -> str:
@@ -153,7 +161,3 @@ def _font_for(letter: str) -> str:
 
 def _at(point: Any) -> str:
     return f"{point.x:.3f} {point.y:.3f}"
-
-
-def _z(point: complex) -> str:
-    return f"{point.real:.3f} {point.imag:.3f}"
