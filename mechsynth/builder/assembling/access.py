@@ -227,7 +227,8 @@ def _from_the_side(lock: Piece) -> Iterable[Prism]:
 
 
 def _meet(boxes: Any, box: Any) -> Any:
-    return ((boxes[:, :2] < box[..., 2:]) & (boxes[:, 2:] > box[..., :2])).all(axis=1)
+    along = (boxes[:, :2] < box[..., 2:]) & (boxes[:, 2:] > box[..., :2])
+    return along[:, 0] & along[:, 1]
 
 
 def _bits(flags: Any) -> int:

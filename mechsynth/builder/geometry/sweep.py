@@ -1,6 +1,8 @@
 """How close two shapes come over the whole travel, decided in the plane."""
 
 import math
+from functools import lru_cache
+from operator import sub
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -110,8 +112,8 @@ class Sweep:
 
         A round shape counts as solid, and its distance is negative where it cuts in.
         """
-        box_a, box_b = self.box(a), self.box(b)
-        if np.any(np.maximum(box_a[0] - box_b[1], box_b[0] - box_a[1]) > horizon):
+        (low_a, high_a), (low_b, high_b) = self.box(a).tolist(), self.box(b).tolist()
+        if max(*map(sub, low_a, high_b), *map(sub, low_b, high_a)) > horizon:
             return None
         if _is_disc(a.profile) or (a.profile.area < b.profile.area and not _is_disc(b.profile)):
             a, b = b, a
@@ -129,12 +131,12 @@ class Sweep:
         frame, hit = frame or self.ground, np.ones(len(points), bool)
         if frame == self.ground:
             low, high = self.box(shape) + np.array([[-radius], [radius]])
-            hit = np.all((to_xy(points) > low) & (to_xy(points) < high), axis=1)
+            x, y = points.real, points.imag
+            hit = (x > low[0]) & (x < high[0]) & (y > low[1]) & (y < high[1])
+        if not hit.any():
+            return hit
         stride, slack = (len(self.drive), 0.0) if shape.link == frame else (8, 2.0)
-        grown = shapely.Polygon(shape.profile.polygon.exterior).buffer(
-            radius + slack * self.clearance
-        )
-        shapely.prepare(grown)
+        grown = _grown(shape.profile, radius + slack * self.clearance)
         samples = np.r_[0 : len(self.drive) : stride, -1]
         turn, shift = self.relative(frame, shape.link, samples)
         seen = points[hit, None] * turn + shift
@@ -245,7 +247,7 @@ def _refined(measure: Any, steps: Reals, horizon: float, enough: float) -> Reals
     """
     way = np.concatenate([[0], np.cumsum(steps)])
     distances = np.full(len(way), np.inf)
-    samples = np.unique(np.linspace(0, len(steps), 13).astype(int))
+    samples = np.arange(13) * len(steps) // 12 if len(steps) > 12 else np.arange(len(way))
     while len(samples):
         distances[samples] = measure(samples)
         if distances.min() < enough:
@@ -265,6 +267,15 @@ def _is_disc(profile: Profile) -> bool:
     return bool(disc and len(bores) < 2 and all(b and abs(b[0] - disc[0]) < 1e-6 for b in bores))
 
 
+@lru_cache(maxsize=1024)
+def _grown(profile: Profile, distance: float) -> Any:
+    """Its outline, with no holes, prepared for many questions."""
+    grown = shapely.Polygon(profile.polygon.exterior).buffer(distance)
+    shapely.prepare(grown)
+    return grown
+
+
+@lru_cache(maxsize=1024)
 def _corners(profile: Profile) -> Points:
     return from_xy(shapely.get_coordinates(shapely.oriented_envelope(profile.polygon))[:4])
 

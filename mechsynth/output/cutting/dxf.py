@@ -54,7 +54,7 @@ def add_contour(space: Any, contour: Contour, layer: str) -> None:
     if disc := contour.circle:
         space.add_circle((disc[0].real, disc[0].imag), disc[1], dxfattribs={"layer": layer})
     else:
-        from .polylines import add_polyline
+        from .entities import add_polyline
 
         vertices = [(e.start.real, e.start.imag, e.bulge) for e in contour.edges]
         add_polyline(space, vertices, True, {"layer": layer})

@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 
 from ...model.geometry import Points, to_xy, unit
-from ..cutting.polylines import add_polyline
+from ..cutting.entities import add_polyline
 from .diagram import runs_of
 from .sheet import TEXT_HEIGHT, Box, Sheet, scale_text, standard_scale, xy
 from .text import text_width, wrapped

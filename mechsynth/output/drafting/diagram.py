@@ -2,6 +2,7 @@
 
 import cmath
 import math
+from itertools import accumulate, pairwise
 from typing import Any
 
 import numpy as np
@@ -41,8 +42,9 @@ def runs(geometry: Any) -> list[Points]:
 
 def runs_of(lines: Any) -> list[Points]:
     """The points of each of an array of lines."""
-    ends = np.cumsum(shapely.get_num_coordinates(lines))
-    return np.split(from_xy(shapely.get_coordinates(lines)), ends)[:-1]
+    points = from_xy(shapely.get_coordinates(lines))
+    ends = accumulate(shapely.get_num_coordinates(lines).tolist(), initial=0)
+    return [points[first:last] for first, last in pairwise(ends)]
 
 
 def hatch(region: Any, pitch: float, angle: float = 45.0) -> list[Points]:
@@ -87,18 +89,19 @@ class _Drafted(Diagram):
         for joint in joints:
             if joint.over_pins:
                 joint.draw(self)
-        discs = shapely.union_all(
+        discs = shapely.STRtree(
             [shapely.Point(xy(self.at[name])).buffer(radii[name]) for name in radii]
         )
-        cover = shapely.union_all([discs, *(shapely.Polygon(to_xy(b)) for b in self.covers)])
-        seen = [
-            (layer, shapely.LineString(to_xy(line)) - (cover if k < under else discs))
-            for k, (_, layer, line) in enumerate(self.marks)
-        ]
-        seen += [("links", shapely.LineString(to_xy(block)) - discs) for block in self.covers]
-        items: list[Item] = [
-            Polyline(layer, tuple(map(xy, run))) for layer, line in seen for run in runs(line)
-        ]
+        covers = [shapely.Polygon(to_xy(block)) for block in self.covers]
+        lines = [(layer, line) for _, layer, line in self.marks]
+        lines += [("links", block) for block in self.covers]
+        items: list[Item] = []
+        for k, (layer, line) in enumerate(lines):
+            seen = shapely.linestrings(to_xy(line))
+            near = discs.query(seen, "intersects")
+            if over := [*discs.geometries[np.sort(near)], *covers * (k < under)]:
+                seen -= shapely.union_all(over)
+            items += [Polyline(layer, tuple(map(xy, run))) for run in runs(seen)]
         items += [Arc("symbols", xy(self.at[name]), radius) for name, radius in radii.items()]
         items += [Point("point names", xy(z), name) for name, z in self.at.items()]
         items += [Point("link names", xy(self.labels[link]), link) for link in moving]

@@ -10,10 +10,9 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from typing import Any
 
-from ezdxf.enums import TextEntityAlignment
-
 from ..cutting.dxf import LAYERS as CUTTING_LAYERS
 from ..cutting.dxf import new_document
+from ..cutting.entities import add_line, add_text
 from ..order import Order
 from ..ruler import Ruler
 from . import title_block
@@ -93,13 +92,10 @@ class Sheet:
         layer: str = "TEXT",
     ) -> Any:
         """One line of plain text. `align` is ezdxf's: LEFT, CENTER, RIGHT, MIDDLE_CENTER..."""
-        entity = self.space.add_text(
-            escaped(string), height=height, rotation=rotation, dxfattribs={"layer": layer}
-        )
-        return entity.set_placement(xy(at), align=TextEntityAlignment[align])
+        return add_text(self.space, escaped(string), xy(at), height, align, rotation, layer)
 
     def line(self, start: Point, end: Point, layer: str = "THIN") -> Any:
-        return self.space.add_line(xy(start), xy(end), {"layer": layer})
+        return add_line(self.space, xy(start), xy(end), layer)
 
 
 def xy(point: Point) -> tuple[float, float]:

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 from ...builder.geometry.profile import Contour
-from ..cutting.polylines import add_polyline
+from ..cutting.entities import add_polyline
 from ..order import Order
 from .assembly_canvas import notes
 from .sheet import Sheet, free_area, new_sheet, xy

@@ -4,6 +4,7 @@ They stand on a coarse grid, which takes a fraction of the time of the assembly 
 """
 
 from collections.abc import Mapping, Sequence
+from functools import cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -35,11 +36,7 @@ def balloons(anchors: Mapping[int, Points], drawn: Sequence[Any], size: complex)
 
     When the picture is full, the remaining numbers get none.
     """
-    across, up = (
-        np.linspace(BALLOON, side - BALLOON, int(side / PITCH)) for side in (size.real, size.imag)
-    )
-    free = (across + 1j * up[:, None]).ravel()
-    grid = shapely.STRtree(shapely.points(to_xy(free)))
+    free, grid = _grid(size)
     free = np.delete(free, grid.query(drawn, "dwithin", BALLOON + CLEAR)[1])
     placed, leaders = list[Balloon](), list[Any]()
     for number, own in anchors.items():
@@ -57,6 +54,16 @@ def balloons(anchors: Mapping[int, Points], drawn: Sequence[Any], size: complex)
             off_leader = _distance(free, starts[k], free[k]) > BALLOON + CLEAR
             free = free[off_leader & (abs(free - free[k]) > 2 * BALLOON + CLEAR)]
     return placed
+
+
+@cache
+def _grid(size: complex) -> tuple[Points, Any]:
+    """The places that are tried, and an index of them."""
+    across, up = (
+        np.linspace(BALLOON, side - BALLOON, int(side / PITCH)) for side in (size.real, size.imag)
+    )
+    places = (across + 1j * up[:, None]).ravel()
+    return places, shapely.STRtree(shapely.points(to_xy(places)))
 
 
 def _distance(point: Any, start: Any, end: Any) -> Any:
