@@ -141,6 +141,11 @@ def test_mobility_and_a_report_for_each(case):
     assert ("paradox" in codes(report)) == bool(found.paradox)
 
 
+def test_cranks_that_lie_flat_move_however_they_are_drawn():
+    for angle in np.random.default_rng(0).uniform(0, 2 * np.pi, 30):
+        assert analysis.mobility(turned(three_cranks((30, 0)), angle, 12)).true == 1
+
+
 def test_joints_are_told_apart_and_the_paradox_simulates():
     leg, lever = analysis.mobility(machines.jansen()), analysis.mobility(machines.slotted_lever())
     assert (leg.full_joints, set(leg.multiple_joints)) == (10, {"A", "D", "F"})

@@ -121,13 +121,16 @@ def _finite_motions(chain: Equations, free: Reals) -> int:
     First leave the reference pose, where branches may cross. Then push along each first-order
     motion and close the joints again: a finite motion keeps the push, a shaky one gives it back.
     """
-    pushes = np.random.default_rng(0).normal(size=(6, len(free))) @ free
+    pushes = np.random.default_rng(0).normal(size=(24, len(free))) @ free
     pushes *= STRIDE / np.linalg.norm(pushes, axis=1, keepdims=True)
-    reached = [pose for push in pushes if (pose := _close(chain, push)) is not None]
-    pose = max(reached, key=lambda p: float(p @ p), default=0 * pushes[0])
+    reached = [pose for push in pushes[:6] if (pose := _close(chain, push)) is not None]
+    pose = max(reached, key=lambda p: float(p @ p), default=None)
+    if pose is None or np.linalg.norm(pose) < STRIDE / 5:
+        # A push that is off every branch falls back to where they cross, unless it is held out.
+        held = (_close(chain, push, STRIDE) for push in pushes)
+        if (pose := next((end for end in held if end is not None), None)) is None:
+            return 0
     step = float(np.linalg.norm(pose)) / 4
-    if step < STRIDE / 20:
-        return 0
     free = _free_directions(chain, pose)
     if len(free) <= 1:
         return len(free)
@@ -149,10 +152,16 @@ def _free_directions(chain: Equations, pose: Reals) -> Reals:
     return np.asarray(vectors[int((values > FLAT).sum()) :], float)
 
 
-def _close(chain: Equations, pose: Reals) -> Reals | None:
-    """The closed pose nearest to `pose`, by Gauss-Newton; None if the joints stay open."""
+def _close(chain: Equations, pose: Reals, far: float | None = None) -> Reals | None:
+    """The closed pose nearest to `pose`, by Gauss-Newton; None if the joints stay open.
+
+    It may be held so `far` from the reference pose.
+    """
     for _ in range(40):
         gaps, matrix = _equations(chain, pose)
+        if far:
+            now = np.linalg.norm(pose)
+            gaps, matrix = np.append(gaps, now - far), np.vstack([matrix, pose / now])
         left, values, right = np.linalg.svd(matrix, full_matrices=False)
         firm = values > FLAT
         step = (gaps @ left[:, firm] / values[firm]) @ right[firm]
