@@ -5,17 +5,21 @@ template at 20 seeded settings of its numbers, from half to twice the default. W
 time to build mechanisms of many links, beside that of one Jansen leg.
 """
 
+import os
+import subprocess
 import sys
 import tempfile
 import time
 from concurrent.futures import ProcessPoolExecutor
+from contextlib import suppress
 from functools import partial
 from pathlib import Path
 from statistics import median
 
 import numpy as np
+import psutil
 from harness import Row, median_time, report
-from startup import MAKE, PEER, ROUNDS, process
+from startup import MAKE, PEER, process
 
 import mechsynth as ms
 from mechsynth.jobs.run import make
@@ -23,19 +27,33 @@ from mechsynth.jobs.run import make
 sys.path.append(str(Path(__file__).parent.parent / "tests" / "support"))
 from whole_machines import NAMES, job_of, legs, numbers_of, tangle
 
-SETTINGS = 20
+ROUNDS, SETTINGS = 7, 20
 TANGLES = [(links, seed) for links in (16, 24, 40, 60) for seed in range(3)]
 
 
+def memory_of_all(*arguments):
+    """The peak megabytes of a Python process and its copies together. Shared pages count once."""
+    child, peak = psutil.Popen([sys.executable, "-c", *arguments], stdout=subprocess.DEVNULL), 0
+    while child.poll() is None:
+        with suppress(psutil.Error):  # one of them has just ended
+            family = [child, *child.children(recursive=True)]
+            shares = (member.memory_full_info() for member in family)
+            peak = max(peak, sum(getattr(share, "pss", share.rss) for share in shares))
+        time.sleep(0.05)
+    return peak / 1e6
+
+
 def folder():
+    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # an installed package is compiled
     with tempfile.TemporaryDirectory() as scratch:
         job = ms.new("walker", scratch)[0]
         command = MAKE, "make", job, "-o", Path(scratch, "out")
         rounds = [(process(PEER), process(*command)) for _ in range(1 + ROUNDS)][1:]
+        memory = memory_of_all(*command)
     peer, own = (median(seconds for seconds, _ in column) for column in zip(*rounds, strict=True))
     yield Row("Peer: `import cadquery`", peer, "s")
     yield Row("The walker's whole folder, over that", own / peer, "times", 5)
-    yield Row("Its peak memory", max(memory for _, (_, memory) in rounds), "MB", 1500)
+    yield Row("The peak memory of all its processes", memory, "MB", 1500)
 
 
 def outcome(name, seed):

@@ -32,9 +32,9 @@ works = ms.Mechanism(
         "S": (-0.6 * guide, 0.8 * guide),
         "Q": (0.6 * roller, 0.8 * roller),
         "T": (0.6 * guide, 0.8 * guide),
-        "A": (0, -22),
+        "A": (0, -30),
         "B": (far, -10),
-        "P": (far, -65),
+        "P": (far, -80),
     },
     links={
         "frame": ["O", "P"],
@@ -56,6 +56,7 @@ machine = ms.build(
     works,
     ms.Laser(thickness=4, material="plywood"),
     stand="upright",
+    joints={"O": {"support": "straddled"}},  # the shaft runs in a plate at each end
     carry={"first rod": "push-rod", "second rod": "push-rod"},
     loads=ms.Loads(speed=360),  # degrees a second, at which the springs keep the rods on their cams
 )

@@ -62,6 +62,8 @@ class Layout:
         self.gap = self.kit.gap  # along z, between parts that pass each other
         self.frame_thickness = options.links[mechanism.ground].thickness
         self.bays = 1  # the frame has one plate more, if there are several
+        self.borne = False  # whether the shaft runs in every plate, as it does through bays
+        self.bare_front = False  # whether a foot that could be on either plate is on the back one
         self.plates: list[Plate] = []
         self.own: dict[str, list[Plate]] = {}  # of each moving link: those that hold its pins
         self.hubs: dict[str, list[Plate]] = {}  # of each link: the wheels on its pivot
@@ -120,6 +122,7 @@ class Layout:
 
     def foot(self, side: Side = "either", bay: int | None = None) -> Plate:
         ground = self.mechanism.ground
+        side = "back" if side == "either" and self.bare_front else side
         self.feet.append(Plate(ground, ground, self.frame_thickness, side=side, bay=bay))
         return self.feet[-1]
 

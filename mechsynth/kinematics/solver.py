@@ -17,7 +17,7 @@ from ..model.geometry import Reals, from_xy, to_xy
 from .chain import Equations, Poses, Slide, to_state
 from .continuation import Continuation
 from .dyads import CLOSED, Follower, Leading, decompose
-from .stages import Stage, solve_rates, stages_of
+from .stages import Subsystem, solve_rates, stages_of
 
 STEP = np.radians(0.5)  # of input, between two samples of the scan
 WINDOW = 0.008  # of input either side of a change point, where poses are interpolated
@@ -131,7 +131,7 @@ class Solver:
         return self.rates_of(self._place(inputs)[0])
 
     @cached_property
-    def stages(self) -> list[Stage]:
+    def stages(self) -> list[Subsystem]:
         return stages_of(self.chain, ((own.first.link, own.second.link) for own in self.groups))
 
     def rates_of(self, poses: Poses) -> Reals:

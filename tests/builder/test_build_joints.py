@@ -56,8 +56,8 @@ def test_straddled_joints_have_a_plate_on_each_side():
 def test_a_turning_crank_pin_cannot_be_straddled():
     machine = ms.build(crank_rocker(), support="straddled")
     assert "No room at" in next(f for f in machine.findings if f.code == "straddled").message
-    with pytest.raises(ms.BuildError, match="no room to straddle O2"):
-        ms.build(crank_rocker(), joints={"O2": {"support": "straddled"}})
+    with pytest.raises(ms.BuildError, match="no room to straddle A"):
+        ms.build(crank_rocker(), joints={"A": {"support": "straddled"}})
 
 
 @pytest.mark.parametrize("drive", ["hand-crank", "d-shaft", "nema17", "servo"])

@@ -20,6 +20,14 @@ def on_wall(across, process=None, **settings):
     return ms.build(HINGE, process, mount=WALL, carry=carry, copies=copies, **settings)
 
 
+def bears_the_shaft(machine):
+    """For each plate of the frame, whether a part of the crank passes through it at the origin."""
+    pieces = pieces_of(machine)
+    axial = [p for p in pieces if p.link == "crank" and abs(p.at) < 1e-6]
+    plates = [p for p in pieces if p.link == "frame" and p.role == "plate"]
+    return [any(p.low < (own.low + own.high) / 2 < p.high for p in axial) for own in plates]
+
+
 def test_a_copy_is_ahead_by_its_phase_and_its_image_shares_its_crank_pin():
     one = crank_rocker()
     whole = ms.build(one, copies={"phases": [10, 80], "mirror": True}).mechanism
@@ -43,15 +51,18 @@ def test_copies_go_together_on_a_crankshaft_that_every_plate_bears(kit):
     assert_obtainable(machine, kit)
     assert not faults(machine, 2, slack=1.3)
     assert (machine.parts["coupler"], machine.parts["rocker"]) == (2, 2)
-    pieces = pieces_of(machine)
-    plates = [p for p in pieces if p.link == "frame" and p.role == "plate"]
-    assert len(plates) == 3
-    for plate in plates:
-        middle = (plate.low + plate.high) / 2
-        assert any(
-            p.link == "crank" and abs(p.at) < 1e-6 and p.low < middle < p.high for p in pieces
-        )
-    assert len(steps_of(machine)[-1].present) == len(pieces)
+    assert bears_the_shaft(machine) == [True] * 3
+    assert len(steps_of(machine)[-1].present) == len(pieces_of(machine))
+
+
+@pytest.mark.parametrize("crank, eccentric", [(40, False), (16, True)])
+def test_a_straddled_pivot_bears_a_turning_crank_at_both_ends(crank, eccentric):
+    one = ms.four_bar(100, crank, 110, 80)
+    machine = ms.build(one, joints={"O2": {"support": "straddled"}})
+    assert_obtainable(machine, "metric")
+    assert not faults(machine, 2, slack=1.3)
+    assert bears_the_shaft(machine) == [True] * 2
+    assert any(finding.code == "eccentric" for finding in machine.findings) == eccentric
 
 
 def test_cams_on_one_shaft_lift_in_turn():

@@ -43,7 +43,7 @@ def add_wheel(
         plate.footprint = Profile(circle(2 * rim, centre))
     layout.hubs.setdefault(link, []).append(plate)
     on_shaft = drive_of(layout.options, link).has_shaft
-    if own and not (on_shaft or (layout.bays > 1 and link == layout.mechanism.driver)):
+    if own and not (on_shaft or (layout.borne and link == layout.mechanism.driver)):
         _tie(layout, link, centre + solid, [own[0], plate])
     return plate
 

@@ -73,7 +73,7 @@ class Arranger:
         layout.styles = {p: style_of(layout.kit, joint) for p, joint in self.joints.items()}
         self._add_plates()
         self._add_web()
-        if len(self.mechanism.links) > FEW_LINKS or layout.bays > 1:
+        if len(self.mechanism.links) > FEW_LINKS or layout.borne:
             # A crank is put together from the back. Finding that out again takes a second stack.
             throws = (point for point, style in layout.styles.items() if style.carries_torque)
             layout.heads = dict.fromkeys(throws, True) | dict(layout.heads)

@@ -21,6 +21,7 @@ class BayArranger(Arranger):
         super().__init__(layout, variant)
         assert self.pivot
         layout.bays, self.shafts[self.pivot] = len(variant.bays), self.drive
+        layout.borne, layout.bare_front = True, variant.bare_front
         self.bay_of = {link: k for k, links in enumerate(variant.bays) for link in links}
         self.cheeks: list[list[Plate]] = []
 

@@ -242,7 +242,7 @@ class Planner:
         allowed = {"auto": (False, True), "one-plate": (False,), "two-plate": (True,)}
         stacks = []
         for two_plates in (
-            frames or allowed[self.options.frame][-1 if layout.outboard or layout.bays > 1 else 0 :]
+            frames or allowed[self.options.frame][-1 if layout.outboard or layout.borne else 0 :]
         ):
             self.progress.advance()
             stacks.append(Stack(layout, two_plates))

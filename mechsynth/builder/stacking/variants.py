@@ -1,9 +1,10 @@
 """The ways in which a mechanism might be built, simplest first."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import permutations, product
 
+from ...kinematics import travel
 from ...model import InputError, Mechanism, ground_pivot, guides_of, pins_of, slot_pins, spots
 from ..accessories.base import Accessory
 from ..drives.base import crank_heading
@@ -33,6 +34,7 @@ class Variant:
     `long_shaft` takes a stepper with the longer of the two shafts that are sold.
     `heads` turns screws round so that they can be reached: True puts a joint's head to the front.
     `bays` has the links between each two plates of the frame. Their shaft may be `cranked`.
+    With a `bare_front`, all that could stand on either plate of the frame stands on the back one.
     `bends` has the outlines that were found for bent plates, by their bosses.
     Each of the `accessories` comes with the way in which it is built.
     """
@@ -47,6 +49,7 @@ class Variant:
     heads: Mapping[str, bool] = field(default_factory=dict)
     bays: tuple[tuple[str, ...], ...] = ()
     cranked: bool = False
+    bare_front: bool = False
     bends: Mapping[tuple[Disc, ...], Outline] = field(default_factory=dict)
     accessories: tuple[tuple[Accessory, int], ...] = ()
 
@@ -69,11 +72,14 @@ def variants_of(mechanism: Mechanism, options: Options) -> Iterator[Variant]:
         and beyond(mechanism, link)
     ]
     bays = options.bays or _bays(mechanism)
+    crankshaft = bool(throws) and _is_borne_at_both_ends(mechanism, options)
+    if crankshaft and not bays:
+        bays = (tuple(k for k in mechanism.links if k not in (mechanism.ground, mechanism.driver)),)
     shafts = [
         Variant(choices=choice, bays=bays, cranked=cranked)
         for choice in list(dict.fromkeys(choices))[:MOST_OUTBOARD]
         for cranked in ((True, False) if throws else (False,))
-        if len(bays) > 1 and not options.eccentric and options.frame != "one-plate"
+        if (len(bays) > 1 or crankshaft) and not options.eccentric and options.frame != "one-plate"
     ]
     if len(options.bays) > 1:
         if not shafts:
@@ -84,14 +90,28 @@ def variants_of(mechanism: Mechanism, options: Options) -> Iterator[Variant]:
         return
     # Like groups are legs, which in one stack would be slow to find and stand on long, weak pins.
     legs = len(mechanism.links) > FEW_LINKS and len(set(map(len, bays))) == 1
-    yield from shafts * legs
+    if crankshaft and len(bays) == 1:
+        # Guides on opposite plates would hide each other's screws.
+        yield from (replace(shaft, bare_front=True) for shaft in shafts[:1])
+    yield from shafts * (legs or crankshaft)
     for eccentric in _eccentrics(mechanism, options):
+        if crankshaft and shafts and not eccentric:
+            continue  # a plain crank pin ends the shaft
         yield from (Variant(eccentric, {}, choice) for choice in dict.fromkeys(choices))
         if pin and len(throws) <= MOST_THROWS and not eccentric:
             yield from (Variant(False, {}, choices[0], web) for web in permutations(throws, 2))
         for link, choice in product(outboard, choices[:MOST_OUTBOARD]):
             yield Variant(eccentric, {}, choice, (), link)
-    yield from shafts * (not legs)
+    yield from shafts * (not legs and not crankshaft)
+
+
+def _is_borne_at_both_ends(mechanism: Mechanism, options: Options) -> bool:
+    """Whether the user has straddled the pivot of a crank that turns fully, under its links."""
+    pivot = ground_pivot(mechanism)
+    if not pivot or (pivot, "support") not in options.named or mechanism.second_driver:
+        return False
+    low, high = travel(mechanism).working
+    return options.joints[pivot].support == "straddled" and high - low >= 360
 
 
 def _bays(mechanism: Mechanism) -> tuple[tuple[str, ...], ...]:

@@ -50,12 +50,12 @@ def add_polyline(
     space: Any, vertices: Iterable[tuple[float, float, float]], closed: bool, style: dict[str, Any]
 ) -> None:
     """Each vertex is x, y and a bulge. `style` has keys of STYLE."""
-    line = _added(space, _Polyline(), flags=int(closed), **style)
+    line = _added(space, _Polyline, flags=int(closed), **style)
     line.lwpoints.set([(x, y, 0, 0, bulge) for x, y, bulge in vertices])  # all at once is quicker
 
 
 def add_line(space: Any, start: Place, end: Place, layer: str) -> Any:
-    return _added(space, _Line(), layer=layer, start=Vec3(start), end=Vec3(end))
+    return _added(space, _Line, layer=layer, start=Vec3(start), end=Vec3(end))
 
 
 def add_text(
@@ -65,10 +65,11 @@ def add_text(
     halign, valign = MAP_TEXT_ENUM_TO_ALIGN_FLAGS[TextEntityAlignment[align]]
     placing = {"insert": Vec3(at), "align_point": Vec3(at), "halign": halign, "valign": valign}
     lettering = {"text": text, "height": float(height), "rotation": float(rotation)}
-    return _added(space, _Text(), layer=layer, **placing, **lettering)
+    return _added(space, _Text, layer=layer, **placing, **lettering)
 
 
-def _added(space: Any, entity: Any, **attributes: Any) -> Any:
+def _added(space: Any, kind: type[Any], **attributes: Any) -> Any:
+    entity = kind()
     for name, value in attributes.items():
         entity.dxf.unprotected_set(name, value)
     space.add_entity(entity)
