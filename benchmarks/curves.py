@@ -90,8 +90,9 @@ def first_fit():
             os.environ["NUMBA_CACHE_DIR"], note = scratch, Path(scratch, "seconds")
             process(FIRST_FIT, note)
             del os.environ["NUMBA_CACHE_DIR"]
-            ratios.append(float(note.read_text()) / peer())
-    yield Row("The first fit, with its compiling, over that import", median(ratios), "times", 3)
+            # Both are a user's script, with Python's own settings for the garbage collector.
+            ratios.append(float(note.read_text()) / process("import cadquery")[0])
+    yield Row("The first fit, with its compiling, over a plain import", median(ratios), "times", 3)
 
 
 def keep_out():

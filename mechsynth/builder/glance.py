@@ -37,12 +37,12 @@ def objection(mechanism: Mechanism, process: Process, settings: Mapping[str, Any
         if on_paper and any(b.open and b.name == THE_PEN for b in stack.layout.bodies):
             return "A link passes under the pen, which then cannot reach the paper."
         built = Stacked(stack, None)
+        worst = wobbles(stack, built.z, dict.fromkeys(mechanism.pins, PUSH))[:1]
+        if worst and worst[0].share > JAMS:
+            plate, pin = worst[0].plate.name, worst[0].column.name
+            return f"{plate} would sway by {worst[0].value:.2f} mm on {pin}, and catch."
         if stack.two_plates or settings["mount"] is not None:
             _ = built.pieces  # the frame may have no room for its standoffs or its holes
     except BuildError as refusal:
         return str(refusal)
-    worst = wobbles(stack, built.z, dict.fromkeys(mechanism.pins, PUSH))[:1]
-    if worst and worst[0].share > JAMS:
-        plate, column = worst[0].plate, worst[0].column
-        return f"{plate.name} would sway by {worst[0].value:.2f} mm on {column.name}, and catch."
     return ""

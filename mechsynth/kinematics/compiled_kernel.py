@@ -39,6 +39,12 @@ def times(u: complex, factor: float) -> complex:
 
 
 @subroutine
+def product(u: complex, v: complex) -> complex:
+    """u * v. numba's own looks after infinities, and takes half a second to compile."""
+    return complex(u.real * v.real - u.imag * v.imag, u.real * v.imag + u.imag * v.real)
+
+
+@subroutine
 def place(steps: Array, x: Array, drive: Array, count: int, at: Array, jolts: Array) -> None:
     """Fill the first `count` columns of `at`, slots x columns. What cannot close is NaN.
 
@@ -60,9 +66,9 @@ def place(steps: Array, x: Array, drive: Array, count: int, at: Array, jolts: Ar
                 sine *= half
                 at[p, i] = complex(1 - 2 * sine * sine, 2 * sine * cosine)
         elif kind == RIGID:
-            ratio = times(u * line.conjugate(), 1 / dot(line, line))
+            ratio = times(product(u, line.conjugate()), 1 / dot(line, line))
             for i in range(count):
-                at[p, i] = at[a, i] + ratio * (at[d, i] - at[c, i])
+                at[p, i] = at[a, i] + product(ratio, at[d, i] - at[c, i])
         elif kind == ELBOW:
             side = math.copysign(1.0, cross(u, v))
             for i in range(count):
@@ -70,7 +76,7 @@ def place(steps: Array, x: Array, drive: Array, count: int, at: Array, jolts: Ar
                 inverse = 1 / dot(span, span)
                 along = 0.5 + 0.5 * (near - far) * inverse
                 across = side * math.sqrt(near * inverse - along * along)
-                at[p, i] = at[a, i] + span * complex(along, across)
+                at[p, i] = at[a, i] + product(span, complex(along, across))
         elif kind == SLIDE:
             side, offset = math.copysign(1.0, dot(line, u)), cross(line, v)
             for i in range(count):
@@ -78,7 +84,7 @@ def place(steps: Array, x: Array, drive: Array, count: int, at: Array, jolts: Ar
                 inverse = 1 / dot(span, span)
                 across = (offset + cross(span, at[b, i] - at[a, i])) * inverse
                 along = side * math.sqrt(near * inverse - across * across)
-                at[p, i] = at[a, i] + span * complex(along, across)
+                at[p, i] = at[a, i] + product(span, complex(along, across))
         else:
             for i in range(count):
                 at[p, i] = home + times(x[a], rate * drive[i])
@@ -103,28 +109,28 @@ def pull_back(
         u, v, line = x[p] - x[a], x[p] - x[b], x[d] - x[c]
         if kind == RIGID:
             per_line = times(line, 1 / dot(line, line))
-            lever = u.conjugate() * per_line
+            lever = product(u.conjugate(), per_line)
             for i in range(count):
                 load = force[p, i]
-                turned = load * (at[d, i] - at[c, i]).conjugate() * per_line
-                _pass(force, i, a, d, c, load, lever * load)
-                _pass(slope, i, a, d, c, -turned, -lever * turned)
+                turned = product(product(load, (at[d, i] - at[c, i]).conjugate()), per_line)
+                _pass(force, i, a, d, c, load, product(lever, load))
+                _pass(slope, i, a, d, c, -turned, -product(lever, turned))
                 slope[p, i] += turned
         elif kind == ELBOW or kind == SLIDE:  # noqa: SIM109
             # The load is shared between two bars, or a bar and the guide's normal.
             slides = kind == SLIDE
-            normal = 1j * line if slides else v
+            normal = product(1j, line) if slides else v
             for i in range(count):
                 first, arm = at[p, i] - at[a, i], at[p, i] - at[b, i]
-                second = 1j * (at[d, i] - at[c, i]) if slides else arm
+                second = product(1j, at[d, i] - at[c, i]) if slides else arm
                 inverse = 1 / cross(first, second)
                 one, other = (
                     cross(force[p, i], second) * inverse,
                     cross(first, force[p, i]) * inverse,
                 )
                 twist = complex(0.0, other if slides else 0.0)
-                _pass(force, i, a, d, c, times(first, one), twist * arm)
-                _pass(slope, i, a, d, c, times(u, -one), -twist * v)
+                _pass(force, i, a, d, c, times(first, one), product(twist, arm))
+                _pass(slope, i, a, d, c, times(u, -one), -product(twist, v))
                 force[b, i] += times(second, other)
                 slope[b, i] -= times(normal, other)
                 slope[p, i] += times(u, one) + times(normal, other)

@@ -41,6 +41,11 @@ class Workshop:
         """The least distance between two pins of one link, in mm."""
         return pin_spacing(self.process, self.options)
 
+    @property
+    def has_pen(self) -> bool:
+        carried = validate.table("carry", self.options.get("carry") or {}).values()
+        return any((own.get("kind") if isinstance(own, Mapping) else own) == "pen" for own in carried)
+
     def stacked(self, candidate: Candidate, limits: Limits) -> Candidate:
         """With a defect more, if it cannot be stacked."""
         shared = {"keep_out": limits.keep_out, "mount": limits.mount}

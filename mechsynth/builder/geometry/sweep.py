@@ -140,7 +140,7 @@ class Sweep:
         samples = np.r_[0 : len(self.drive) : stride, -1]
         turn, shift = self.relative(frame, shape.link, samples)
         seen = points[hit, None] * turn + shift
-        hit[hit] = shapely.contains_xy(grown, seen.real, seen.imag).any(axis=1)
+        hit[hit] = _inside(grown, seen).any(axis=1)
         return np.asarray(hit)
 
     def first_touch(self, a: Shape, b: Shape) -> Gap:
@@ -265,6 +265,14 @@ def _is_disc(profile: Profile) -> bool:
     disc = profile.outer.circle
     bores = [hole.circle for hole in profile.holes]
     return bool(disc and len(bores) < 2 and all(b and abs(b[0] - disc[0]) < 1e-6 for b in bores))
+
+
+def _inside(area: Any, points: Points) -> Flags:
+    """Most points are outside its box, which NumPy sees far sooner than shapely does."""
+    (left, bottom, right, top), x, y = area.bounds, points.real, points.imag
+    inside = (x > left) & (x < right) & (y > bottom) & (y < top)
+    inside[inside] = shapely.contains_xy(area, x[inside], y[inside])
+    return np.asarray(inside)
 
 
 @lru_cache(maxsize=1024)

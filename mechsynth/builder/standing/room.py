@@ -72,8 +72,15 @@ class Room:
     def along(self, start: complex, headings: Points, least: float = 0.0) -> Points:
         """The first free spot on each ray, from `least` on; NaN where there is none."""
         distances = least + np.concatenate([np.arange(60), 60 * 1.05 ** np.arange(50)]) * self.step
-        rays = self.free(start + headings[:, None] * distances)
-        return np.where(rays.any(axis=1), start + headings * distances[rays.argmax(axis=1)], np.nan)
+        found = np.full(len(headings), np.nan, complex)
+        for some in np.split(distances, (16, 40, 72)):  # most rays end early
+            left = np.flatnonzero(np.isnan(found))
+            if len(left):
+                spots = start + headings[left, None] * some
+                free = self.free(spots)
+                first = spots[np.arange(len(left)), free.argmax(axis=1)]
+                found[left] = np.where(free.any(axis=1), first, np.nan)
+        return found
 
     def nearest(self, start: complex, heading: complex) -> complex:
         """A free spot near `start`, in about that direction."""

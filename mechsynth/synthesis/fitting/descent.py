@@ -18,7 +18,7 @@ Every array is made by the caller, and the loops are written out: both keep the 
 import math
 from typing import Any
 
-from ...kinematics.compiled_kernel import dot, place, pull_back, times
+from ...kinematics.compiled_kernel import dot, place, product, pull_back, times
 from ...model.compiling import kernel, subroutine, summation
 from .gauge import ANGLE, PLACE, RATIO, SPAN
 
@@ -152,7 +152,7 @@ def _measure(
     for j in range(len(gauges)):
         gauge, column = gauges[j], j if j < plan.moving else plan.moving
         value = _span(gauge, knots) + 0j if gauge.kind == SPAN else _reading(gauge, at, column)
-        miss, free = (value - gauge.target) * gauge.aim.conjugate(), gauge.free
+        miss, free = product(value - gauge.target, gauge.aim.conjugate()), gauge.free
         gauge.miss = complex(_beyond(miss.real, free.real), _beyond(miss.imag, free.imag))
         miss = gauge.miss + gauge.shift
         if j < plan.misses:
@@ -177,7 +177,7 @@ def _reading(gauge: Any, at: Array, i: int) -> Any:
     if gauge.kind == RATIO:
         return complex(math.sqrt(dot(u, u) / dot(v, v)), 0.0)
     square = dot(v, v) * (dot(u, u) if gauge.kind == ANGLE else 1.0)
-    return times(u * v.conjugate(), 1 / math.sqrt(square))
+    return times(product(u, v.conjugate()), 1 / math.sqrt(square))
 
 
 @subroutine
@@ -252,7 +252,7 @@ def _row_aim(gauge: Any, real: int) -> Any:
     """The gradient of one row of a miss, by the gauge's reading."""
     miss, free = gauge.miss, gauge.free
     first = times(gauge.aim, 1.0 if miss.real or not free.real else 0.0)
-    second = gauge.aim * complex(0.0, 1.0 if miss.imag or not free.imag else 0.0)
+    second = product(gauge.aim, 1j if miss.imag or not free.imag else 0j)
     aim, part = first if real else second, miss.real if real else miss.imag
     if not gauge.steep:
         return aim
@@ -268,8 +268,8 @@ def _tug(gauge: Any, aim: complex, at: Array, i: int, table: Array, j: int) -> N
     uu, vv, value = dot(u, u) + 1e-100, dot(v, v), dot(aim, _reading(gauge, at, i))
     scale = 0.0 if gauge.kind == RATIO else 1 / math.sqrt(vv * (uu if gauge.kind == ANGLE else 1.0))
     stretch = 0.0 if gauge.kind == PLACE else -value if gauge.kind == ANGLE else value
-    on_u = times(aim * v, scale) + times(u, stretch / uu)
-    on_v = times(aim.conjugate() * u, scale) - times(v, value / vv)
+    on_u = times(product(aim, v), scale) + times(u, stretch / uu)
+    on_v = times(product(aim.conjugate(), u), scale) - times(v, value / vv)
     table[gauge.a, j] += on_u
     table[gauge.b, j] -= on_u
     table[gauge.c, j] += on_v

@@ -34,7 +34,7 @@ def founders(problem: Problem, minimax: bool, seed: Any, deadline: float | None)
     """Four-bars to grow from. Many are kept, as the best children seldom come from the best."""
     table, rng = TURNING if problem.targets.points is None else TRACING, np.random.default_rng(seed)
     index = problem.targets.sample(FIRST_STAGES[0].targets)
-    family = replace(table["four-bar"][0], pen=bool(problem.play) and table is TRACING)
+    family = replace(table["four-bar"][0], pen=problem.pen and table is TRACING)
     starts = scattered(family, problem, index, FIRST_BROOD, rng, False)
     return winnowed(starts, problem, FIRST_STAGES, minimax, deadline)
 

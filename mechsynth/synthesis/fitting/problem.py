@@ -40,6 +40,7 @@ class Problem:
     held: the place, in mm, of each point that is not an unknown.
     play: in mm, on the diameter of each pin, for a fit of the machine as built; else 0.
     tangle: the share by which each tangle raises a shape's squared error, in choosing among them.
+    pen: whether the tracing point is to hold one, and so needs the room that a pin does.
     room: for a slot, the place that it comes from and how far it may go, in task sizes. Then the
         reference pose is the user's, and the first target need not lie in it.
     """
@@ -51,6 +52,7 @@ class Problem:
     room: Mapping[int, tuple[complex, float]] | None = None
     turning: bool = True
     tangle: float = 0.0
+    pen: bool = False
 
     def within(self, **limits: Any) -> "Problem":
         return replace(self, limits=replace(self.limits, **limits))
