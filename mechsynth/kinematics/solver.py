@@ -7,6 +7,7 @@ there, so that the motion stays smooth. Links that form no dyad are followed by 
 """
 
 from collections.abc import Callable
+from copy import copy
 from functools import cached_property, lru_cache, partial
 from typing import NamedTuple
 
@@ -371,7 +372,12 @@ class Solver:
 
 @lru_cache(maxsize=64)
 def _cached(mechanism: Mechanism, order: tuple[str, ...]) -> Solver:
-    return Solver(mechanism)
+    if not mechanism.working_travel or (chain := chain_of(mechanism)).led or not chain.axis.lap:
+        return Solver(mechanism)
+    # A plain crank is scanned whatever its travel, and a synthesis has just done that.
+    solver = copy(solver_for(mechanism.replace(working_travel=None)))
+    solver.chain = chain
+    return solver
 
 
 def solver_for(mechanism: Mechanism) -> Solver:

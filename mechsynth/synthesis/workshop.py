@@ -44,7 +44,9 @@ class Workshop:
     @property
     def has_pen(self) -> bool:
         carried = validate.table("carry", self.options.get("carry") or {}).values()
-        return any((own.get("kind") if isinstance(own, Mapping) else own) == "pen" for own in carried)
+        return any(
+            (own.get("kind") if isinstance(own, Mapping) else own) == "pen" for own in carried
+        )
 
     def stacked(self, candidate: Candidate, limits: Limits) -> Candidate:
         """With a defect more, if it cannot be stacked."""

@@ -87,9 +87,10 @@ def test_listings_show_the_stray(tmp_path, capsys):
     assert ms.synthesize_function([(0, 0), (30, 20), (60, 50)]).candidates[0].stray is None
 
 
-def test_a_handy_steering_linkage_leads_a_huge_one():
+@pytest.mark.parametrize("seed", range(8))
+def test_a_handy_steering_linkage_leads_a_huge_one(seed):
     pairs = list(zip(range(-20, 21, 5), STEERING, strict=True))
-    best = ms.synthesize_function(pairs, ground=315).candidates[0]
+    best = ms.synthesize_function(pairs, ground=315, seed=seed).candidates[0]
     assert best.size < 1000 and best.transmission > 30 and best.angle_error < 0.03
 
 

@@ -35,8 +35,8 @@ class Stage(NamedTuple):
 
 # The random starts of a round, and its stages: for four links, and for more.
 SIMPLE = 1400, (Stage(60, 14, 1, 4, 3), Stage(14, 28, 1, 14, 4), Stage(4, 40, 2, 25, 6, 1e-4))
-# A function's shapes are quick to polish, and their first rating says little of where they lead.
-FUNCTION = 1400, (Stage(150, 10, 1, 5, 3), Stage(20, 20, 1, 14, 4), Stage(3, 40, 2, 20, 6, 1e-4))
+# A function has few unknowns, so few targets tell its shapes apart.
+FUNCTION = 1400, (Stage(70, 10, 1, 4, 2), Stage(16, 12, 1, 12, 2), Stage(3, 24, 2, 15, 4, 1e-4))
 COMPOUND = 30000, (Stage(300, 16, 1, 8, 4), Stage(60, 24, 2, 20), Stage(8, 40, 3, 60, 12, 1e-4))
 BETWEEN = np.arange(8) / 8  # where on each stretch a loop is looked for
 CAUTION = 0.9  # of the stray allowed, since so few samples can miss the tip of a loop

@@ -91,7 +91,9 @@ def _problems(
     if growing:
         longest = max(REACH * targets.size, ROOMY * workshop.spacing, 2 * (limits.min_length or 0))
         bounds = replace(bounds, max_length=min(bounds.max_length or np.inf, longest))
-    bare = Problem(targets, bounds, pivots, turning=turning, tangle=TANGLE * growing, pen=workshop.has_pen)
+    bare = Problem(
+        targets, bounds, pivots, turning=turning, tangle=TANGLE * growing, pen=workshop.has_pen
+    )
     if not (workshop.known and (growing or targets.curve)):
         return [bare]
     return [replace(bare, play=workshop.process.fit), *[bare] * goal.bounded]

@@ -20,7 +20,7 @@ from .chain import Shapes
 from .explore import Stage, resampled, winnowed
 from .families import ELBOW, FIXED, RIGID, TRACING, TURNING, Family, Step
 from .problem import Problem
-from .starts import closed, noise, rated, scattered
+from .starts import noise, rated, scattered, with_elbow
 
 BROOD = 700  # random children in a round
 STAGES = Stage(130, 20, 1, 5, 4), Stage(30, 24, 1, 10, 4), Stage(8, 32, 2, 12, 6)
@@ -77,7 +77,7 @@ def _drawn(parents: Shapes, problem: Problem, rng: np.random.Generator) -> Shape
         middle = np.where(carried, (tail + head) / 2, x[:, slot - 1])
         x[:, new] = middle + x[:, new] * np.where(carried, 0.5 * np.abs(head - tail) + 0.2, 1.0)
     elbow = slot + 1 if tracing else slot + 2
-    return closed(children, problem, elbow, (elbow - 2, elbow - 1), rng, False, False)
+    return with_elbow(children, problem, elbow, (elbow - 2, elbow - 1), rng)
 
 
 @lru_cache(maxsize=8192)

@@ -1,6 +1,6 @@
 """The search of the families that have names: how many rounds, and which trade-offs."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 from itertools import count as counting
@@ -21,18 +21,23 @@ from ..verify import pin_distances
 from .chain import Shapes
 from .explore import explored
 from .families import LADDER, PUSHING, SLIDING, TRACING, TURNING, Family
-from .finishing import PERFECT, Fit, Fitting, each
+from .finishing import LAST, PERFECT, Fit, Fitting, each
 from .goal import POOR_FIT, Goal
 from .inversions import families_of
 from .problem import Problem, usual
 from .running import locally
 
-FIRST_ROUNDS, ROUNDS = 2, 4  # of each family in one batch: for a four-bar's path, and else
+FIRST_ROUNDS, ROUNDS = 2, 4  # of each family in one batch: for four links, and for more
 MOST_ROUNDS = 18
 CLOSE = 1e-10  # a sum of squares, in sizes, that the last polish will finish off
 AGREED = 1.02  # times the best, within which another round must come for the search to end
 ASTRAY = 3.0  # times the best miss: a poor fit that misses by more is no trade-off
 WORTH = 0.04  # of the squared error: limits that the user did not set give way to gain so much
+SMALLER = 0.7  # of the best fit's longest link, in a trade for size
+UNMOVED = 1e-3  # of the squared error
+TRADING = LAST._replace(rounds=12, steps=15, gain=1e-5)  # a runner-up is not worth the last digits
+
+Work = Callable[[], list[Fit]]
 
 
 def by_family(fitting: Fitting) -> Iterator[tuple[float, Candidate]]:
@@ -75,8 +80,8 @@ def _explored(fitting: Fitting, families: list[Family]) -> list[Fit]:
     request, problem, runner = fitting.request, fitting.problem, fitting.runner
     fits: list[Fit] = []
     bests: list[float] = []
-    simple = len(families[0].links) == 4 and problem.targets.points is not None
-    usual_rounds, needed = FIRST_ROUNDS if simple else ROUNDS, 2 + (len(families[0].links) > 4)
+    simple = len(families[0].links) == 4
+    usual_rounds, needed = (FIRST_ROUNDS, 2) if simple else (ROUNDS, 3)
     rounds = max(1, round(min(usual_rounds, MOST_ROUNDS / len(families)) * (request.effort or 1)))
     for batch in counting():
         work = [(family, k % 4 == 1) for k in range(rounds) for family in families]
@@ -127,41 +132,61 @@ def _whirls(mechanism: Mechanism) -> bool:
 def _finished(fitting: Fitting, found: list[Fit]) -> list[Fit]:
     """The fits polished to the end, and the best one traded for transmission and for size."""
     problem, request = fitting.problem, fitting.request
-
-    def finish(*work: tuple[Problem, list[Fit]]) -> list[Fit]:
-        """A batch for each family, or two for one, so that both cores have work."""
-        calls = []
-        for own, some in work:
-            for family in dict.fromkeys(one.family for one in some):
-                alike = [one.shape for one in some if one.family == family]
-                parts = [alike[::2], alike[1::2]] if len(work) == 1 else [alike]
-                calls += [partial(fitting.finished, own, Shapes.joined(p)) for p in parts if p]
-        return [one for batch in locally(calls) for one in batch]
-
-    fits = _unlike(finish((problem, found)), request.count)
+    fits = _unlike(_done(_polishing(fitting, problem, found)), request.count)
     if not fits:
         return fits
-    best, limits = fits[0], problem.limits
-    angle = limits.min_transmission or 0
+    best, work = fits[0], _trades(fitting, fits[0])
+    loose = usual(request.limits, problem.targets, loose=True)
+    if loose != problem.limits:
+        work += _polishing(fitting, replace(problem, limits=loose), fits[:4])
+    worth = best.merit * (1.0 if fitting.goal.bounded else WORTH)
+    for one in _done(work):
+        # A trade that costs nothing has not moved it.
+        unmoved = abs(one.merit / best.merit - 1) < UNMOVED and one.merit > PERFECT
+        if one.merit < worth if one.problem.limits is loose else not unmoved:
+            fits.append(one)
+    return sorted(fits, key=lambda one: one.merit)
+
+
+def _polishing(fitting: Fitting, problem: Problem, fits: list[Fit]) -> list[Work]:
+    """Two batches for each family, so that both cores have work."""
+    work: list[Work] = []
+    for family in dict.fromkeys(one.family for one in fits):
+        alike = [one.shape for one in fits if one.family == family]
+        halves = filter(None, [alike[::2], alike[1::2]])
+        work += [partial(fitting.finished, problem, Shapes.joined(half)) for half in halves]
+    return work
+
+
+def _trades(fitting: Fitting, best: Fit) -> list[Work]:
+    """Tighter limits, under which a fit may be nearly as close and a better machine."""
+    problem, function = fitting.problem, fitting.problem.targets.points is None
+    angle, shortest = problem.limits.min_transmission or 0, problem.limits.min_length or 0
     steeper = dict.fromkeys(min(max(angle + 10, aim), 80) for aim in (30, 45))
     trades = [problem.within(min_transmission=angle) for angle in steeper]
     longest = max(pin_distances(best.mechanism))
-    smaller = 0.7 * longest
-    if problem.targets.points is not None and smaller > (limits.min_length or 0):
-        trades.append(problem.within(max_length=smaller))
-    work = [(trade, [best]) for trade in trades[: request.count - 1]]
+    if not function and SMALLER * longest > shortest:
+        trades.append(problem.within(max_length=SMALLER * longest))
+    work: list[Work] = [
+        partial(fitting.finished, trade, best.shape, TRADING)
+        for trade in trades[: fitting.request.count - 1]
+    ]
     # A function's links may dwarf its frame, and gain little by it.
     handy = 0.9 * OVERHANGING * problem.targets.size
-    if problem.targets.points is None and (limits.min_length or 0) < handy < longest:
-        work.append((problem.within(max_length=handy), found))
-    loose = usual(request.limits, problem.targets, loose=True)
-    work += [(replace(problem, limits=loose), fits[:4])] * (loose != limits)
-    worth = best.merit * (1.0 if fitting.goal.bounded else WORTH)
-    for one in finish(*work):
-        # A trade that costs nothing has not moved it.
-        unmoved = abs(one.merit / best.merit - 1) < 1e-4 and one.merit > PERFECT
-        fits += [one] * (one.merit < worth if one.problem.limits is loose else not unmoved)
-    return sorted(fits, key=lambda one: one.merit)
+    if function and shortest < handy < longest:
+        work.insert(0, partial(_afresh, fitting, problem.within(max_length=handy), best.family))
+    return work
+
+
+def _afresh(fitting: Fitting, problem: Problem, family: Family) -> list[Fit]:
+    """The best of a new round: a shape that is far outside its limits seldom shrinks to that."""
+    seed, deadline = fitting.request.seed, fitting.runner.deadline
+    shapes = explored(family, problem, fitting.minimax, seed, deadline, False)
+    return fitting.finished(problem, shapes.first(1), TRADING) if len(shapes.x) else []
+
+
+def _done(work: list[Work]) -> list[Fit]:
+    return [one for batch in locally(work) for one in batch]
 
 
 def ranked(sound: list[Candidate], goal: Goal, request: Request) -> list[Candidate]:

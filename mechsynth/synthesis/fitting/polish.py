@@ -26,7 +26,7 @@ FORCING_FROM, FORCING = 8, 4  # so many last rounds, but none so early, overshoo
 BOOSTING, LEAST_BOOST = 5.0, 0.03  # the power of a miss over the peak; and the floor that it has
 FIRST_DAMPING = 1e-3
 KNOT_DAMPING, HELD = 0.1, 1e30  # times that of a point: for a knot, and for one that is no unknown
-PIN_PLAY = 1.5  # the pins that are jolted stand in for the elbows, which are not
+PIN_PLAY = 2.0  # the pins that are jolted stand in for the elbows, which are not
 
 
 def polished(

@@ -2,16 +2,27 @@
 
 Points are scattered one at a time. Each dyad is given lengths that carry it through the travel.
 The tracing point is linear in the shape's place, size and turn, and in its own place on its link,
-so those come from a small least-squares solve.
+so those come from a small least-squares solve. So does the last elbow of a function.
 """
 
+import math
 from typing import Any
 
 import numpy as np
 import shapely
 
 from ...kinematics.steps import ONE
-from ...model.geometry import Points, Reals, circle_crossing, cross, dot, from_xy, to_xy, unit
+from ...model.geometry import (
+    Flags,
+    Points,
+    Reals,
+    circle_crossing,
+    cross,
+    dot,
+    from_xy,
+    to_xy,
+    unit,
+)
 from .chain import DATUM, HEAD, SHORTEST, USUAL_HEAD, Shapes
 from .families import AXIS, CRANK, ELBOW, RIGID, SLIDER, Family
 from .problem import Problem
@@ -38,11 +49,17 @@ def scattered(
         if kind == RIGID:
             x[:, slot] = x[:, a] + (x[:, b] - x[:, a]) * (0.5 + x[:, slot])
         elif kind == CRANK:
-            x[:, slot] = x[:, a] + THROW * x[:, slot]
+            # A function may want a crank that dwarfs the frame, or one that is dwarfed by it.
+            function = problem.targets.points is None
+            throw = 2 * THROW * rng.lognormal(size=len(x)) if function else THROW
+            x[:, slot] = x[:, a] + throw * x[:, slot]
         elif kind == AXIS:
             x[:, slot] = unit(x[:, slot])
-        elif kind in (ELBOW, SLIDER):
-            shapes = closed(shapes, problem, slot, (a, b), rng, kind == SLIDER, tidy)
+        elif kind == SLIDER:
+            shapes = _with_rod(shapes, problem, slot, (a, b), rng)
+        elif kind == ELBOW:
+            best = _output_elbows(shapes, problem, slot, (a, b))
+            shapes = with_elbow(shapes, problem, slot, (a, b), rng, tidy, best)
     with np.errstate(all="ignore"):
         if len(shapes.x):
             (_set_down if problem.targets.points is None else _lay_over)(shapes, family, problem)
@@ -63,40 +80,82 @@ def sweeps(shapes: Shapes, problem: Problem) -> Reals:
     )
 
 
-def closed(
+def with_elbow(
     shapes: Shapes,
     problem: Problem,
     slot: int,
     parents: tuple[int, int],
     rng: np.random.Generator,
-    sliding: bool,
-    tidy: bool,
+    tidy: bool = False,
+    best: Points | None = None,
 ) -> Shapes:
-    """With random lengths for the dyad at `slot`; less those that then come near a toggle."""
-    count = len(shapes.x)
+    """With the elbow at `slot` in its `best` place, or else a random one; less those that jam."""
     a, b = shapes.placed(parents, sweeps(shapes, problem) * ROUGH).swapaxes(0, 1)
-    slack, side = np.exp(1.2 * rng.normal(size=count) - 1), rng.choice([-1.0, 1.0], count)
+    (slack, side), apart = _slack_and_side(rng, len(a)), np.abs(b - a)
+    least, most = ends = np.array([apart.min(axis=1), apart.max(axis=1)])
+
+    def runs(elbow: Points) -> Flags:
+        near, far = np.abs(elbow - a[:, 0]), np.abs(elbow - b[:, 0])
+        cosine = np.abs(near**2 + far**2 - ends**2).max(axis=0) / (2 * near * far)
+        return np.asarray(cosine < _greatest_cosine(problem))
+
     with np.errstate(all="ignore"):
-        if sliding:
-            off = cross(b, a)
-            low, high = off.min(axis=1), off.max(axis=1)
-            line = (low + high) / 2 + (high - low) * rng.normal(size=count)
-            rod, rise = np.maximum(high - line, line - low) * (1 + 2 * slack), line - off[:, 0]
-            pin = a[:, 0] + b[:, 0] * (side * np.sqrt(rod**2 - rise**2) + 1j * rise)
-            cosine = 1 / (1 + 2 * slack)
-        else:
-            apart = np.abs(b - a)
-            low, high = apart.min(axis=1), apart.max(axis=1)
-            total, unlike = high * (1 + slack), low * rng.uniform(-1, 1, count)
-            near, far = (total + unlike) / 2, (total - unlike) / 2
-            pin = circle_crossing(a[:, 0], near, b[:, 0], far, side)
-            cosine = np.abs(near**2 + far**2 - np.array([low, high]) ** 2).max(axis=0)
-            cosine /= 2 * near * far
-            if tidy:  # a dyad whirls if the line between its ends does
-                cosine += (dot(b - a, (b - a)[:, :1]) < 0).any(axis=1)
-    shapes.x[:, slot] = pin
-    most = np.cos(np.radians(problem.limits.min_transmission or 0)) + LENIENCY
-    return shapes.take(cosine < min(most, 1 - LENIENCY))
+        total, unlike = most * (1 + slack), least * rng.uniform(-1, 1, len(a))
+        pin = circle_crossing(a[:, 0], (total + unlike) / 2, b[:, 0], (total - unlike) / 2, side)
+        shapes.x[:, slot] = pin if best is None else np.where(runs(best), best, pin)
+        kept = runs(shapes.x[:, slot])
+        if tidy:  # a dyad whirls if the line between its ends does
+            kept &= (dot(b - a, (b - a)[:, :1]) >= 0).all(axis=1)
+    return shapes.take(kept)
+
+
+def _with_rod(
+    shapes: Shapes, problem: Problem, slot: int, parents: tuple[int, int], rng: np.random.Generator
+) -> Shapes:
+    """The same for the pin of a block, whose parents are the rod's far end and the guide's axis."""
+    end, axis = shapes.placed(parents, sweeps(shapes, problem) * ROUGH).swapaxes(0, 1)
+    (slack, side), off = _slack_and_side(rng, len(end)), cross(axis, end)
+    low, high = off.min(axis=1), off.max(axis=1)
+    with np.errstate(all="ignore"):
+        line = (low + high) / 2 + (high - low) * rng.normal(size=len(end))
+        rod, rise = np.maximum(high - line, line - low) * (1 + 2 * slack), line - off[:, 0]
+        shapes.x[:, slot] = end[:, 0] + axis[:, 0] * (side * np.sqrt(rod**2 - rise**2) + 1j * rise)
+    return shapes.take(1 / (1 + 2 * slack) < _greatest_cosine(problem))
+
+
+def _slack_and_side(rng: np.random.Generator, count: int) -> tuple[Reals, Reals]:
+    """By what share a dyad is longer than it must be, and which way it folds."""
+    return np.exp(1.2 * rng.normal(size=count) - 1), rng.choice([-1.0, 1.0], count)
+
+
+def _greatest_cosine(problem: Problem) -> float:
+    """Of a start's transmission angle."""
+    return min(
+        math.cos(math.radians(problem.limits.min_transmission or 0)) + LENIENCY, 1 - LENIENCY
+    )
+
+
+def _output_elbows(
+    shapes: Shapes, problem: Problem, slot: int, parents: tuple[int, int]
+) -> Points | None:
+    """Where each elbow best gives a function, if `slot` is the elbow of its output lever.
+
+    With the lever's arm u turned by each wanted angle, the rod keeps its length if
+    2 dot(d, u) + k = |d|^2, where d is the way from the pivot to the rod's far end, turned back by
+    that angle. This is Freudenstein's equation, and is linear in u and k.
+    """
+    targets, (point, pivot, _) = problem.targets, shapes.kinds[0].chain.output
+    if targets.points is not None or not problem.turning or point != slot or pivot not in parents:
+        return None
+    assert targets.outputs is not None
+    start, end = shapes.placed((pivot, sum(parents) - pivot), shapes.knots).swapaxes(0, 1)
+    d = (end - start) * np.exp(-1j * (targets.outputs[shapes.targets] - targets.outputs[0]))
+    # Taken from their means, k drops out.
+    squares, d = dot(d, d) / 2, d - d.mean(axis=1, keepdims=True)
+    spread, skew, pull = dot(d, d).sum(axis=1), (d * d).sum(axis=1), 2 * (squares * d).sum(axis=1)
+    with np.errstate(all="ignore"):
+        arm = (spread * pull - skew * pull.conj()) / (spread**2 - abs(skew) ** 2)
+    return np.asarray(start[:, 0] + arm)
 
 
 def rated(shapes: Shapes, problem: Problem, across: Points | None = None) -> Shapes:
