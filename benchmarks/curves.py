@@ -7,10 +7,12 @@ import tempfile
 import time
 from dataclasses import replace
 from functools import cache, partial
+from itertools import product
 from pathlib import Path
 from statistics import median
 
 import numpy as np
+from fitting import builds
 from harness import Row, median_time, report
 from startup import PEER, process
 
@@ -22,6 +24,7 @@ from fitted_tasks import FIGURES, chamfer, figure, outline
 
 LIMITS = ms.Limits(min_transmission=30, min_length=15, max_length=400)
 GOALS = {8: (0.016, 1), 12: (0.004, 3)}  # the mean Chamfer distance, and the time in imports
+SEEDS = 0, 1, 2  # for the error as built, which varies most between them
 FIRST_FIT = """
 import pathlib, sys, time, mechsynth as ms
 start = time.perf_counter()
@@ -41,19 +44,14 @@ def peer():
 
 
 @cache
-def grown(name, links, made_by=None):
+def grown(name, links, made_by=None, seed=0):
     """The best candidate, and the seconds that it took."""
     points, closed = figure(name)
     limits, start = replace(LIMITS, max_links=links), time.perf_counter()
-    found = ms.synthesize_path(points, closed=closed, family="any", limits=limits, process=made_by)
+    found = ms.synthesize_path(
+        points, closed=closed, family="any", limits=limits, process=made_by, seed=seed
+    )
     return found.candidates[0], time.perf_counter() - start
-
-
-def builds(mechanism):
-    try:
-        return ms.build(mechanism).ok
-    except ms.BuildError:
-        return False
 
 
 def figures():
@@ -65,7 +63,7 @@ def figures():
         distances = [chamfer(one, *figure(name)) for one, name in zip(best, FIGURES, strict=True)]
         yield Row(f"{links} links: mean Chamfer distance", np.mean(distances), "", distance)
         yield Row("Mean time, over `import cadquery`", seconds.mean(), "times", imports)
-        yield Row("Longest time, likewise", seconds.max(), "times")
+        yield Row("Longest time, likewise", seconds.max(), "times", imports)
         yield Row(
             "Do not build, or fail a check", sum(not builds(c.mechanism) for c in best), "", 1
         )
@@ -74,8 +72,9 @@ def figures():
 
 
 def as_built():
+    tasks = list(product(FIGURES, SEEDS))
     sums = [
-        [one.stray + one.wander for one, _ in (grown(name, 8, by) for name in FIGURES)]
+        [one.stray + one.wander for one, _ in (grown(name, 8, by, seed) for name, seed in tasks)]
         for by in (None, ms.Laser())
     ]
     yield Row("Stray plus wander of the closest fit, 8 links", np.mean(sums[0]), "mm")

@@ -9,6 +9,11 @@ from fitted_tasks import LIMITS, outline, random_curve, relative_miss
 
 import mechsynth as ms
 from mechsynth.jobs.job import read_job
+from mechsynth.synthesis.fitting.families import TURNING
+from mechsynth.synthesis.fitting.finishing import Fit
+from mechsynth.synthesis.fitting.problem import Problem
+from mechsynth.synthesis.fitting.starts import scattered
+from mechsynth.synthesis.fitting.targets import FitTargets
 from mechsynth.synthesis.verify import pin_distances
 
 SOURCE = ms.four_bar(100, 40, 110, 80, point=(50, 40))
@@ -79,6 +84,18 @@ def test_minimax_has_the_lower_peak_and_least_squares_the_lower_sum():
     )
     assert peak.max() < 0.95 * total.max()
     assert (total**2).sum() < (peak**2).sum()
+
+
+def test_a_start_meets_three_pairs_exactly_before_any_descent():
+    """Freudenstein's equation has three unknowns. A random elbow would never meet it."""
+    turns, outputs = np.radians([[0, 40, 90], [0, 25, 45]])
+    targets = FitTargets(None, outputs, turns, np.ones((2, 3)), np.zeros(3, bool), 0j, 100.0)
+    problem, rng = Problem(targets, ms.Limits(min_transmission=30)), np.random.default_rng(0)
+    starts = scattered(TURNING["four-bar"][0], problem, np.arange(3), 200, rng, False)
+    best = Fit(problem, starts.take([starts.merit().argmin()]))
+    run = ms.simulate(best.mechanism, best.shape.senses[0] * np.degrees(turns))
+    turned = run.angle("rocker") - run.angle("rocker")[0]
+    assert turned == pytest.approx([0, 25, 45], abs=1e-9)
 
 
 def test_a_minimax_function_equioscillates():

@@ -10,6 +10,7 @@ import shapely
 from fitted_tasks import chamfer, figure
 
 import mechsynth as ms
+from mechsynth.synthesis.fitting import sizes as by_sizes
 from mechsynth.synthesis.verify import pin_distances
 from mechsynth.synthesis.workshop import Workshop
 
@@ -156,6 +157,38 @@ def test_what_cannot_be_stacked_is_passed_over(monkeypatch):
     found = ms.synthesize_path(TWO, family="any", limits=SIX)
     assert found.best == seen[2] != seen[1]
     assert [c.mechanism for c in found.rejected if c.defects[0].code == "build"] == [seen[1]]
+
+
+def test_when_no_leader_stacks_the_size_is_grown_from_one_that_did(monkeypatch):
+    seen = []
+
+    def objection(mechanism, *_):
+        seen.append(mechanism)
+        return "No room." if len(mechanism.links) == 6 and len(searches) == 2 else ""
+
+    def searched(fitting, parents, links, left):
+        searches.append(parents)
+        return real(fitting, parents, links, left)
+
+    searches, real = [], by_sizes._searched
+    monkeypatch.setattr("mechsynth.synthesis.workshop.objection", objection)
+    monkeypatch.setattr(by_sizes, "_searched", searched)
+    found = ms.synthesize_path(TWO, family="any", limits=SIX)
+    assert sizes(found) == [6, 4] and found.best == seen[-1]
+    assert len(searches) == 3 and len(searches[1].x) > len(searches[2].x) == 1
+
+
+@pytest.mark.parametrize(
+    ("carry", "pen"),
+    [
+        (None, False),
+        ({"coupler": "bracket"}, False),
+        ({"coupler": "pen"}, True),
+        ({"coupler": {"kind": "pen"}}, True),
+    ],
+)
+def test_room_is_kept_for_a_pen_only_if_one_is_carried(carry, pen):
+    assert Workshop.of(ms.Laser(), {"carry": carry}).has_pen is pen
 
 
 def test_ctrl_c_keeps_the_sizes_so_far_and_threads_change_nothing():

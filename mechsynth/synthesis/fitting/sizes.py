@@ -1,7 +1,7 @@
 """The search of family "any": the best linkage of each size that can be built."""
 
 import time
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 from functools import partial
 from itertools import count
 
@@ -17,7 +17,7 @@ from .tangles import tangles
 
 USUAL_LINKS = 8
 FIRST_ROUNDS, ROUNDS = 2, 4  # for four links, and for each size after
-LEADERS, MOST_LEADERS = 2, 12  # finished at a time, one on each core; and before a size is given up
+LEADERS, BATCHES = 2, 4  # finished at a time, one on each core; and how many times
 MOST_SHAPES = 40  # among which the leaders are chosen
 WARINESS = 1.08  # on the squared error, for each tangle, and for each time that leaders have failed
 POOR = 0.007  # task sizes: with a greater mean miss, the last size gets its rounds again
@@ -30,16 +30,20 @@ def by_size(fitting: Fitting) -> Iterator[tuple[float, Candidate]]:
     With a tolerance, it ends at the first size that meets it.
     """
     sizes = range(4, (fitting.request.limits.max_links or USUAL_LINKS) + 1, 2)
-    parents = None
+    parents: Shapes | None = None
+    stacked: Shapes | None = None
     for links in sizes:
-        shapes = _searched(fitting, parents, links, len(sizes) - sizes.index(links))
+        left = len(sizes) - sizes.index(links)
+        shapes = _searched(fitting, parents, links, left)
         if shapes is None or not len((parents := shapes.best(PARENTS, PARENTS_APART)).x):
             return
-        for merit, found in _leaders(fitting, shapes.best(MOST_SHAPES, PARENTS_APART)):
-            yield merit, found
-            if not found.defects and fitting.goal.bounded:
-                return
-        if fitting.runner.stopped:
+        smaller = stacked
+        stacked = yield from _leaders(fitting, shapes)
+        if stacked is None and smaller is not None and not fitting.runner.stopped:
+            # The closest may all come from one tangled parent. A child of one that stacks may do.
+            heirs = _searched(fitting, smaller, links, left)
+            stacked = None if heirs is None else (yield from _leaders(fitting, heirs))
+        if fitting.runner.stopped or (stacked is not None and fitting.goal.bounded):
             return
 
 
@@ -65,12 +69,15 @@ def _searched(fitting: Fitting, parents: Shapes | None, links: int, left: int) -
     return Shapes.joined(found) if found else None
 
 
-def _leaders(fitting: Fitting, shapes: Shapes) -> Iterator[tuple[float, Candidate]]:
-    """Finished, judged and stacked, best first, until one is sound."""
+def _leaders(
+    fitting: Fitting, shapes: Shapes
+) -> Generator[tuple[float, Candidate], None, Shapes | None]:
+    """Finished, judged and stacked, best first, until one is sound. Its shape is returned."""
     problem, request = fitting.problem, fitting.request
+    shapes = shapes.best(MOST_SHAPES, PARENTS_APART)
     stage = LAST_OF_A_CURVE if problem.targets.curve and not fitting.goal.bounded else LAST
     waiting, merits, knotted = list(range(len(shapes.x))), shapes.merit(), tangles(shapes, problem)
-    for failures in range(MOST_LEADERS // LEADERS):
+    for failures in range(BATCHES):
         # The more that have failed, the more it counts to have few tangles.
         waiting.sort(key=list(merits * WARINESS ** (failures * knotted)).__getitem__)
         rows, waiting = waiting[:LEADERS], waiting[LEADERS:]
@@ -79,11 +86,12 @@ def _leaders(fitting: Fitting, shapes: Shapes) -> Iterator[tuple[float, Candidat
         )
         judged = [(one, fitting.judged(one)) for own in finished for one in own]
         yield from ((0.0, found) for _, found in judged if found.defects)
-        sound = [(fitting.merit(one, found), found) for one, found in judged if not found.defects]
-        for merit, found in sorted(sound, key=lambda pair: pair[0]):
+        sound = [(fitting.merit(one, c), one, c) for one, c in judged if not c.defects]
+        for merit, one, found in sorted(sound, key=lambda triple: triple[0]):
             stacked = request.workshop.stacked(found, request.limits)
             yield merit, stacked
             if not stacked.defects:
-                return
+                return one.shape
         if not sound and {d.code for _, found in judged for d in found.defects} == {"tolerance"}:
-            return  # the rest are further off still
+            break  # the rest are further off still
+    return None
