@@ -72,7 +72,7 @@ def read_job(path: str | os.PathLike[str]) -> Job:
 
 
 def _is_mechanism(path: Path) -> bool:
-    if path.suffix.lower() in (".json", ".dxf", ".pyslvs"):
+    if path.suffix.lower() in (".json", ".dxf", ".pyslvs", ".linkage2", ".motiongen"):
         return True
     return bool(re.match(r"(?:\s|#.*+)*+(?:M\s*\[|\{)", read_text(path, fallback="ascii")))
 
