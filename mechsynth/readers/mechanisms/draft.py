@@ -1,6 +1,8 @@
 """A mechanism as another tool describes it, before its driver and output are settled."""
 
+from collections.abc import Collection
 from dataclasses import dataclass, field
+from itertools import combinations
 from typing import Any
 
 import numpy as np
@@ -13,7 +15,11 @@ NEAR = 0.01  # of the mechanism's size: how far off a typed [x, y] may be, for r
 
 @dataclass
 class Draft:
-    """In the file's own units. `travels` holds the working travel of each possible driver."""
+    """In the file's own units.
+
+    `travels` holds the working travel of each possible driver that turns, and `strokes` that of
+    each cylinder. `tracers` are the points whose paths the other tool draws.
+    """
 
     name: str
     ground: str = "ground"
@@ -23,6 +29,44 @@ class Draft:
     slots: list[Slot] = field(default_factory=list)
     drivers: list[str] = field(default_factory=list)
     travels: dict[str, tuple[float, float]] = field(default_factory=dict)
+    strokes: dict[str, tuple[float, float]] = field(default_factory=dict)
+    tracers: list[str] = field(default_factory=list)
+    units: str = "mm"
+
+    def unused(self, name: str, others: Collection[str] = ()) -> str:
+        """`name`, with a number if a point or a link has it already."""
+        found, count = name, 1
+        while found in self.points or found in self.links or found in others:
+            count += 1
+            found = f"{name} {count}"
+        return found
+
+    def links_at(self, point: str) -> list[str]:
+        return [link for link, points in self.links.items() if point in points]
+
+    def weld(self, links: list[str]) -> None:
+        """Make one link of several, under the name of the first."""
+        for other in links[1:]:
+            points = self.links[links[0]] + self.links.pop(other)
+            self.links[links[0]] = list(dict.fromkeys(points))
+
+    def weld_braced(self) -> None:
+        """Links that are pinned together in two places are one, as is a bar on two fixed pivots."""
+        while True:
+            for a, b in combinations(self.links, 2):
+                shared = set(self.links[a]) & set(self.links[b])
+                if len({self.points[p] for p in shared}) > 1:
+                    self.weld([a, b])
+                    break
+            else:
+                return
+
+    def require_one_input(self, inputs: list[str]) -> None:
+        if len(inputs) > 1:
+            raise InputError(
+                f"{self.name} has {len(inputs)} inputs that run together ({', '.join(inputs[:8])}),"
+                " and only one is read. Keep one, and fix or delete what the others move."
+            )
 
     def point(self, key: str, value: Any) -> str:
         """The point that a name or an [x, y] means."""
@@ -45,10 +89,11 @@ class Draft:
         elif output is not None:
             point = self.point("output", output)
         else:
-            listed = [p for points in self.links.values() for p in points]
-            held = {*self.links[self.ground], *(j.at for j in (*self.sliders, *self.slots))}
-            free = [p for p in self.points if listed.count(p) == 1 and p not in held]
-            point = free[0] if len(free) == 1 else None
+            point = self._tracer()
+        travel = self.travels.get(driver)
+        if driver in self.strokes:
+            low, high = self.strokes[driver]
+            travel = (low * scale, high * scale)
         return Mechanism(
             {name: (z.real * scale, z.imag * scale) for name, z in self.points.items()},
             self.links,
@@ -58,9 +103,19 @@ class Draft:
             slots=self.slots,
             output_link=link,
             output_point=point,
-            working_travel=self.travels.get(driver),
+            working_travel=travel,
             name=self.name,
         )
+
+    def _tracer(self) -> str | None:
+        """The only moving point that is traced, or else the only one that is no joint."""
+        traced = [p for p in self.tracers if p not in self.links[self.ground]]
+        if len(traced) == 1:
+            return traced[0]
+        listed = [p for points in self.links.values() for p in points]
+        held = {*self.links[self.ground], *(j.at for j in (*self.sliders, *self.slots))}
+        free = [p for p in traced or self.points if listed.count(p) == 1 and p not in held]
+        return free[0] if len(free) == 1 else None
 
     def _driver(self, given: Any) -> str:
         fixed = set(self.links[self.ground])

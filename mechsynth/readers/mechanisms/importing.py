@@ -6,17 +6,21 @@ import re
 from pathlib import Path
 from typing import Any
 
+from ...analysis import mobility
 from ...model import InputError, Mechanism, validate
-from ...model.files import read_text
+from ...model.files import read_json, read_text
 from ..drawings.strokes import UNITS
+from .draft import Draft
 from .dxf import read_sketch
 from .formats import read_pylinkage, read_pyslvs
+from .linkage2 import read_linkage2
+from .motiongen import is_motiongen, read_motiongen
 
 OPTIONS = ("ground", "driver", "output", "units", "layer")
 
 
 def import_mechanism(path: str | os.PathLike[str], **options: Any) -> Mechanism:
-    """A mechanism from a DXF sketch, a Pyslvs expression, pylinkage JSON or a mechanism file.
+    """A mechanism from a DXF sketch, Linkage, MotionGen, Pyslvs, pylinkage or a mechanism file.
 
     path: the file, or the Pyslvs expression itself.
     options: the keywords below, for what the file leaves open. A mechanism file takes none.
@@ -25,7 +29,7 @@ def import_mechanism(path: str | os.PathLike[str], **options: Any) -> Mechanism:
     driver, output: each a name, or the [x, y] of a point in the file's own units. For a sketch,
         each may also be the layer that marks it.
     units: the length of one unit: "mm", "cm", "m", "in", "ft", "pt" or "px". By default it is what
-        a sketch states, and mm for the other formats.
+        the file states, and mm for Pyslvs and pylinkage.
     layer: the layer of a sketch, or a list of them; by default all that is visible.
 
     >>> import_mechanism(
@@ -39,13 +43,19 @@ def import_mechanism(path: str | os.PathLike[str], **options: Any) -> Mechanism:
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"The file is {validate.shown(path)}; give a path or an expression.")
     if isinstance(path, str) and re.search(r"M\[\s*(J\[|#|\]\s*$)", path):
-        name, text = "mechanism", path
+        name, suffix, text = "mechanism", "", path
     elif Path(path).suffix.lower() == ".dxf":
         return read_sketch(Path(path), options)
     else:
-        name, text = Path(path).stem, read_text(path)
+        name, suffix = Path(path).stem, Path(path).suffix.lower()
+        # Linkage writes names in the code page of Windows.
+        text = read_text(path, fallback="cp1252" if suffix == ".linkage2" else None)
     if "layer" in options:
         raise InputError("`layer` is for DXF sketches only; leave it out.")
+    if suffix == ".linkage2" or text.lstrip().startswith("<linkage2"):
+        return _drivable(read_linkage2(text, name), options)
+    if suffix == ".motiongen":
+        return _drivable(read_motiongen(read_json(path), name, "units" in options), options)
     if not text.lstrip().startswith(("{", "[")):
         draft = read_pyslvs(text, name)
     else:
@@ -53,6 +63,8 @@ def import_mechanism(path: str | os.PathLike[str], **options: Any) -> Mechanism:
             data = json.loads(text)
         except (ValueError, RecursionError):
             return Mechanism.load(path)  # which says what is wrong, and where
+        if is_motiongen(data):
+            return _drivable(read_motiongen(read_json(path), name, "units" in options), options)
         if not isinstance(data, dict) or not {"joints", "nodes"} & set(data) or "points" in data:
             if options:
                 raise InputError(
@@ -61,6 +73,32 @@ def import_mechanism(path: str | os.PathLike[str], **options: Any) -> Mechanism:
                 )
             return Mechanism.load(path)
         draft = read_pylinkage(data, name)
-    draft.ground = options.get("ground", draft.ground)
-    scale = UNITS[validate.choice("units", options.get("units", "mm"), UNITS)]
+    return _finished(draft, options)
+
+
+def _finished(draft: Draft, options: dict[str, Any]) -> Mechanism:
+    ground = validate.choice("ground", options.get("ground", draft.ground), draft.links)
+    if ground != draft.ground:
+        draft.ground, draft.travels = ground, {}  # the swings were measured on the old ground
+    scale = UNITS[validate.choice("units", options.get("units", draft.units), UNITS)]
     return draft.finish(scale, options.get("driver"), options.get("output"))
+
+
+def _drivable(draft: Draft, options: dict[str, Any]) -> Mechanism:
+    """Editors save whatever is on the canvas, finished or not."""
+    mechanism = _finished(draft, options)
+    if (freedom := mobility(mechanism).true) != 1:
+        joints = [*mechanism.pins, *(j.at for j in (*mechanism.sliders, *mechanism.slots))]
+        loose = [
+            link
+            for link, points in mechanism.links.items()
+            if link != mechanism.ground
+            and sum(map(joints.count, points)) < 2
+            and all(j.guide != link for j in (*mechanism.sliders, *mechanism.slots))
+        ]
+        advice = f" These hang loose: {', '.join(loose[:8])}." if loose else ""
+        raise InputError(
+            f"{draft.name} has {freedom} degrees of freedom, and needs 1. Join or delete loose"
+            f" links, and free any that lock it.{advice}"
+        )
+    return mechanism
