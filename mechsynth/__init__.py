@@ -43,6 +43,7 @@ if _typing.TYPE_CHECKING:
     from .addon.display import show  # type: ignore[import-not-found, unused-ignore]
     from .catalog.strokes.dwell import synthesize_dwell
     from .catalog.strokes.quick_return import synthesize_quick_return
+    from .jobs.job_file import JobFile
     from .jobs.templates import list_templates, new
     from .output import chain_atlas, curve_atlas, export, save_sketch
     from .output.physics.trying import TryOut, try_out
@@ -61,6 +62,7 @@ if _typing.TYPE_CHECKING:
 else:
     # These load at their first use, which keeps the import short. The rest are in synthesis.
     _HOMES = {
+        "JobFile": "jobs.job_file",
         "Scene": "output.scene",
         "show": "addon.display",
         "synthesize_dwell": "catalog.strokes.dwell",
@@ -85,6 +87,11 @@ else:
     _Pictured._repr_html_ = lambda subject: __getattr__("Scene")(subject).picture()
 
 
+def _design(job: str | None, browser: bool) -> None:
+    """For the command line, which knows nothing of the add-in."""
+    _import_module("mechsynth.addon.design.serving").serve(job, browser)
+
+
 __all__ = [
     "CNC",
     "FDM",
@@ -98,6 +105,7 @@ __all__ = [
     "Gear",
     "Geneva",
     "InputError",
+    "JobFile",
     "Laser",
     "Limits",
     "Loads",

@@ -14,6 +14,7 @@ from ..model import MILLIMETRES, InputError, Mechanism, in_millimetres, validate
 from ..model.files import read_text
 from ..output.physics.work import Block, Route
 from ..synthesis import Limits
+from .choice import Choice, read_choice
 from .kinds import KINDS, read_task, slides, task_keys
 from .loads import read_loads
 from .numbers import worked_out
@@ -24,7 +25,8 @@ from .work import read_block, read_route
 
 FORMAT = "mechsynth-job/1"
 HEAD = ("format", "name", "units")
-TABLES = ("task", "limits", "build", "loads", "export", "route", "block")
+TABLES = ("task", "limits", "build", "loads", "export", "route", "block", "chosen", "backdrop")
+BACKDROP = ("file", "at", "width")  # what the design page shows to trace over
 EXPORT = ("only", "paper", "sheet_units", "drawing_units", "title_block")
 
 
@@ -46,19 +48,27 @@ class Job:
     route: Route | None = None
     block: Block | None = None
     names_process: bool = False
+    choice: Choice | None = None
 
 
 def read_job(path: str | os.PathLike[str]) -> Job:
     """The job in a TOML file; a mechanism file counts as a job to build it."""
-    path = Path(path)
-    data: dict[str, Any] = {"task": {"kind": "mechanism", "file": path.name}}
+    return job_of(worked_out(keys_of(Path(path))), Path(path))
+
+
+def keys_of(path: Path) -> dict[str, Any]:
     if path.suffix.lower() in (".csv", ".tsv", ".xlsx", ".svg"):
         raise InputError(
             f"{path} holds targets, not a job. Name it in a job's [task], as in"
             f' points = "{path.name}".'
         )
-    if not _is_mechanism(path):
-        data = worked_out(read_toml(path))
+    if _is_mechanism(path):
+        return {"task": {"kind": "mechanism", "file": path.name}}
+    return read_toml(path)
+
+
+def job_of(data: dict[str, Any], path: Path) -> Job:
+    """From the keys of the file at `path`, with their arithmetic worked out."""
     _check_places(data)
     validate.keys("The job", data, (*HEAD, "numbers", *TABLES), ["task"])
     if data.get("format", FORMAT) != FORMAT:
@@ -108,9 +118,9 @@ def _job(data: dict[str, Any], path: Path, units: str) -> Job:
     route, drawing = read_route(data.get("route"), path.parent, units)
     job = Job(name, kind, task, mechanism, bounds, *_making(making), units, loads, export, sources)
     block = read_block(data.get("block"), scale)
-    return replace(
-        job, sources=sources + drawing, route=route, block=block, names_process="process" in making
-    )
+    validate.keys("[backdrop]", data.get("backdrop", {}), BACKDROP)
+    job = replace(job, names_process="process" in making, route=route, block=block)
+    return replace(job, sources=sources + drawing, choice=read_choice(data.get("chosen"), scale))
 
 
 def _check_places(data: dict[str, Any]) -> None:

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from ..analysis import Analysis, analyze
 from ..model import Finding, MechsynthError, NoSolutionError
+from .choice import chosen_of
 from .job import Job
 from .run import job_loads, solve
 
@@ -12,7 +13,8 @@ def report(job: Job) -> Analysis:
     """A given mechanism gets its report even if it cannot move, or breaks the job's limits."""
     broken: list[Finding] = []
     if job.mechanism is None:
-        mechanism = solve(job).best
+        found = solve(job)
+        mechanism = (chosen_of(found) or found.candidates[0]).mechanism
     else:
         mechanism = job.mechanism.replace(name=job.name)
         try:

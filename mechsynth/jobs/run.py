@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import replace
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 import shapely
@@ -15,12 +15,15 @@ from ..catalog.registry import sizing
 from ..catalog.room import Built, Sizing, best_built, first_built
 from ..catalog.strokes import quick_return
 from ..kinematics import simulate
-from ..model import BuildError, DesignError, Finding, Mechanism, lengths, validate
+from ..model import BuildError, DesignError, Finding, Mechanism, NoSolutionError, lengths, validate
 from ..synthesis import Candidate, Limits, Synthesis
-from ..synthesis.verify import assess, pin_distances
+from ..synthesis.verify import assess, pin_distances, verify
 from ..synthesis.workshop import Workshop
-from ..tasks.limits import outside_region, with_mount
+from ..tasks.limits import outside_region, with_mount, with_passage
+from ..tasks.passage import Passage
+from ..tasks.places import MotionTask, Task
 from ..tasks.result import task_of
+from .choice import Choice, chosen_of, fingerprint, with_choice
 from .job import Job
 from .kinds import METHODS
 
@@ -29,39 +32,68 @@ THICKEST_LID = 30.0  # mm
 
 def solve(job: Job) -> Synthesis:
     """The job's candidates, best first."""
-    if job.mechanism:
-        return _named(assess(job.mechanism, job.limits), job.name)
-    return _search(job, job.limits)
+    return _with_choice(job, _as_asked(job))
 
 
-def make(job: Job) -> Built:
-    """The first candidate that builds and passes its checks; else the first that builds at all."""
+def offered(job: Job) -> Synthesis:
+    """The candidates that `make` tries first."""
+    return _with_choice(job, next(_searches(job)))
+
+
+def make(job: Job, found: Synthesis | None = None) -> Built:
+    """The chosen candidate; or the first that builds and passes; else the first that builds at all.
+
+    `found` is what was `offered`, if that is at hand.
+    """
+    found = offered(job) if found is None else _with_choice(job, found)
+    if chosen := chosen_of(found):
+        built = _chosen_built(job, found, chosen)
+    else:
+        built = _first_built(job, found)
+    machine = built.machine
+    more = (*_stray_holes(machine, job.limits), *_through_obstacles(machine, job))
+    return built._replace(machine=replace(machine, findings=(*machine.findings, *more)))
+
+
+def _chosen_built(job: Job, found: Synthesis, chosen: Candidate) -> Built:
+    try:
+        built = first_built([replace(found, candidates=(chosen,))], job.process, options_of(job))
+    except BuildError as refusal:
+        refusal.args = (f"{refusal} Or choose another candidate: only [chosen] was tried.",)
+        raise
+    return built._replace(found=found)
+
+
+def _first_built(job: Job, first: Synthesis) -> Built:
+    def searches() -> Iterator[Synthesis]:
+        yield first
+        if "pin-spacing" in first.figures:
+            yield _as_asked(job)
 
     def remake(_: Mechanism, **settings: Any) -> Machine:
         changed = {key: settings[key] for key in ("mount", "pin", "slider")}
         other = replace(job, options={**job.options, **changed})
-        every = keyword_defaults() | _options(other)
+        every = keyword_defaults() | options_of(other)
         return best_built(_searches(other), job.process, every, _sizing(other)).machine
 
-    options = _options(job)
+    options = options_of(job)
     searched_in_mount = options["mount"] is not None and not job.mechanism
-    built = first_built(
-        _searches(job), job.process, options, _sizing(job), remake if searched_in_mount else None
+    return first_built(
+        searches(), job.process, options, _sizing(job), remake if searched_in_mount else None
     )
-    machine = built.machine
-    more = (*_stray_holes(machine, job.limits), *_through_obstacles(machine, job))
-    return built._replace(machine=replace(machine, findings=(*machine.findings, *more)))
 
 
 def job_loads(job: Job, mechanism: Mechanism) -> Loads | None:
     """The job's loads, with the masses of the parts if the mechanism can be built."""
     if job.loads is not None:
         with suppress(BuildError):
-            return loads_of(assemble(mechanism, job.process, **keyword_defaults() | _options(job)))
+            return loads_of(
+                assemble(mechanism, job.process, **keyword_defaults() | options_of(job))
+            )
     return job.loads
 
 
-def _options(job: Job) -> dict[str, Any]:
+def options_of(job: Job) -> dict[str, Any]:
     shared = {"keep_out": job.limits.keep_out, "mount": job.limits.mount}
     options = {**shared, **job.options, "loads": job.loads}
     if job.task.get("link_clearance") is not None and job.task.get("obstacles"):
@@ -132,7 +164,7 @@ def _sizing(job: Job) -> Sizing | None:
 
 def _searches(job: Job) -> Iterator[Synthesis]:
     """The search as asked; but first a roomier one, if its pins are too close for joints."""
-    found = solve(job)
+    found = _as_asked(job)
     spacing = pin_spacing(job.process, job.options)
     cramped = min(pin_distances(found.best), default=spacing) < spacing
     if cramped and not job.mechanism and spacing <= (job.limits.max_length or spacing):
@@ -147,17 +179,60 @@ def _searches(job: Job) -> Iterator[Synthesis]:
     yield found
 
 
+def _as_asked(job: Job) -> Synthesis:
+    if job.mechanism:
+        return _named(assess(job.mechanism, job.limits), job.name)
+    return _search(job, job.limits)
+
+
 def _search(job: Job, limits: Limits) -> Synthesis:
-    options = _options(job)
-    if (mount := options["mount"]) is not None:
-        limits = with_mount(limits, mount, frame_room(job.process, options))
-    keywords = {**job.task, "limits": limits}
+    keywords = {**job.task, "limits": _mounted(job, limits)}
     if job.kind in ("motion", "path", "function"):
-        keywords["process"] = Workshop(job.process, job.names_process, options)
-    found = _named(METHODS[job.kind](**keywords), job.name)
-    if options.get("stops") is True and task_of(found) and not limits.full_rotation:
+        keywords["process"] = Workshop(job.process, job.names_process, options_of(job))
+    return _as_made(job, METHODS[job.kind](**keywords))
+
+
+def _mounted(job: Job, limits: Limits) -> Limits:
+    options = options_of(job)
+    if options["mount"] is None:
+        return limits
+    return with_mount(limits, options["mount"], frame_room(job.process, options))
+
+
+def limits_of(job: Job, task: Task | None) -> Limits:
+    """All that the job asks of a candidate for this task: its mount and its obstacles too."""
+    limits = _mounted(job, job.limits)
+    if job.kind != "motion" or not isinstance(task, MotionTask):
+        return limits
+    given = (job.task.get(key) for key in ("body", "obstacles", "link_clearance"))
+    return with_passage(limits, Passage.of(task, *given))
+
+
+def _as_made(job: Job, found: Synthesis) -> Synthesis:
+    found = _named(found, job.name)
+    if job.options.get("stops") is True and task_of(found) and not job.limits.full_rotation:
         return replace(found, candidates=tuple(map(_kept_to_task, found.candidates)))
     return found
+
+
+def _with_choice(job: Job, found: Synthesis) -> Synthesis:
+    def judged(choice: Choice) -> Candidate:
+        task, drive = task_of(found), np.array(choice.drive)
+        if task is None or len(drive) != len(found.candidates[0].drive):
+            try:
+                return _named(assess(choice.mechanism, job.limits), job.name).candidates[0]
+            except NoSolutionError as refusal:
+                return cast(Candidate, refusal.rejected[0])
+        whole = choice.mechanism.replace(working_travel=None)
+        again = verify(task, whole, drive, limits_of(job, task), exact=False, unwrapped=True)
+        if again.defects:
+            return again
+        again = Workshop(job.process).with_wander(again)
+        return _as_made(job, replace(found, candidates=(again,))).candidates[0]
+
+    if job.choice is None:
+        return found
+    return with_choice(found, job.choice, fingerprint(job.kind, job.task), judged)
 
 
 def _kept_to_task(candidate: Candidate) -> Candidate:

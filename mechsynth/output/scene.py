@@ -5,7 +5,7 @@ from __future__ import annotations
 import base64
 import html
 from collections.abc import Iterable, Iterator
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import shapely
@@ -21,6 +21,7 @@ from ..tasks.result import Candidate, Synthesis
 from .diagrams.sketch import strokes
 from .diagrams.sticks import sticks
 from .drafting.lying import on_edge
+from .plan import plan
 from .report.film import Film
 from .report.markup import TARGET, TRACE
 from .report.page import page
@@ -127,6 +128,25 @@ class Scene:
             (path, turn), anchor = film.track(link), to_xy(film.anchor(link))
             tracks[link] = anchor, np.column_stack([to_xy(path), turn])[frames]
         return share * film.seconds, tracks
+
+    def plan(self) -> dict[str, Any]:
+        """The design as flat shapes and their motion, ready for JSON. It needs no CadQuery.
+
+        Lengths are mm, and every place is that of the reference pose. The keys are:
+
+        - "drive": the drive of each frame.
+        - "frames", "times": one loop of the animation, as frames and their times in s.
+        - "links": for each moving link, an "anchor" and its "track", which has a row for each
+          frame: the anchor's x and y, and the link's turn in degrees.
+        - "points": for each point, where it is "at", and a "link" that carries it.
+        - "shapes": from the back to the front, each with its "link", its "part" ("" for a stick),
+          its "lines" of (x, y), the colours "fill" and "stroke", the fill's "opacity", and whether
+          it is "faint".
+        - "trace": the (x, y) of the traced point in each frame, if there is one.
+        - "stack": the parts seen along y, each with its "link", "part", "fill" and "stroke", and a
+          "box" of least x, least z, greatest x and greatest z.
+        """
+        return plan(self._film)
 
     def picture(self) -> str:
         """The animation as an HTML image that needs no other file, and no script."""

@@ -14,6 +14,7 @@ from ..model.geometry import Reals
 from ..tasks.limits import mount_margin, pivot_area, with_mount
 from ..tasks.result import Synthesis
 from .request import Request
+from .watching import watched
 
 Solve = Callable[[Request], Synthesis]
 
@@ -64,7 +65,8 @@ def _larger(solve: Solve, request: Request, size: float, miss: float) -> str:
 
     def solved(corners: Reals | None, allowed: float) -> Synthesis | None:
         try:
-            found = solve(replace(trial, limits=with_mount(limits, corners, margin)))
+            with watched(None):  # its leaders are off the user's mount
+                found = solve(replace(trial, limits=with_mount(limits, corners, margin)))
         except MechsynthError:
             return None
         return found if _miss(found, size) <= allowed else None

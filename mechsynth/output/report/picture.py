@@ -11,8 +11,7 @@ import numpy as np
 import shapely
 
 from ...builder import Machine, Piece, Slab
-from ...builder.geometry.profile import Contour, Profile
-from ...builder.solids.colours import colour_of, link_colour
+from ...builder.geometry.profile import Contour
 from ...kinematics import links_of
 from ...model import Mechanism, spots
 from ...model.geometry import Points, Reals, from_xy, to_xy
@@ -20,7 +19,8 @@ from ...tasks.places import MotionTask
 from ...tasks.result import Synthesis
 from ..diagrams.sticks import Stick, sticks
 from .film import Film
-from .markup import hex_colour, outline, polyline, render, short
+from .markup import outline, polyline, render, short
+from .paint import paint_of_parts, paint_of_stick, shown_slabs
 
 ROOM, SMALL_ROOM = 800 + 600j, 240 + 170j  # the most pixels that a picture may take
 LETTER = 16.0  # pixels
@@ -111,22 +111,7 @@ class Picture:
 
     @cached_property
     def _slabs(self) -> list[tuple[Piece, Slab]]:
-        """From the back to the front, without fasteners that their own link hides."""
-        slabs = [(piece, slab) for piece in self.film.pieces for slab in piece.slabs]
-        shown: list[tuple[Piece, Slab]] = []
-        covers: dict[str, list[Any]] = {}
-        met: set[tuple[str, Profile]] = set()
-        for piece, slab in sorted(slabs, key=lambda pair: pair[1].high)[::-1]:
-            above = covers.setdefault(piece.link, [])
-            if piece.role != "plate" and (piece.link, slab.profile) in met:
-                continue
-            met.add((piece.link, slab.profile))
-            rim = shapely.Polygon(to_xy(slab.profile.outer.flattened(0.05)))
-            if piece.role == "plate" or not shapely.covers(above, rim).any():
-                shown.append((piece, slab))
-                if piece.role != "plate" or piece.link != self.film.mechanism.ground:
-                    above.append(rim)
-        return shown[::-1]
+        return shown_slabs(self.film)
 
     @cached_property
     def _lines(self) -> list[Stick]:
@@ -166,27 +151,14 @@ class Picture:
         return outline(contour.moved(complex(self._local(link, 0j)).conjugate(), self._view[0]))
 
     def _parts(self) -> Iterator[Patch]:
-        film, ground = self.film, self.film.mechanism.ground
-        plates = [p for p in film.pieces if p.role == "plate" and p.link == ground]
-        back = min((p.high for p in plates if p.attitude != "lying"), default=0.0)
-        for piece, slab in self._slabs:
-            colour, opacity = colour_of(piece, film.moving), 0.88
-            fill = hex_colour(colour)
-            if piece.link == ground and piece.role in ("plate", "attachment"):
-                # The back plate veils the drive, and a front one must not hide the links.
-                fill, opacity = "#e3e7eb", 0.8 if slab.high <= back + 1e-6 else 0.3
+        for piece, slab, paint in paint_of_parts(self.film, self._slabs):
             data = "".join(self._outline(piece.link, contour) for contour in slab.profile.contours)
-            stroke, behind = hex_colour(colour, 0.6), slab.high < back - 1e-6
-            yield Patch(piece.link, data, fill, opacity, stroke, behind, piece.part.name)
+            yield Patch(piece.link, data, *paint, piece.part.name)
 
     def _sticks(self) -> Iterator[Patch]:
-        moving = self.film.moving
         for stick in self._lines:
-            link, colour = stick.link, link_colour(stick.link, moving)
-            fill = hex_colour(colour) if stick.closed else "none"
-            stroke = hex_colour(colour, 1.0 if link in moving else 0.7)
-            data = polyline(self._local(link, stick.points))
-            yield Patch(link, data, fill, 0.2, stroke, not stick.heavy)
+            data = polyline(self._local(stick.link, stick.points))
+            yield Patch(stick.link, data, *paint_of_stick(self.film, stick))
 
     def key_frames(self, kind: str, track: Any) -> tuple[str, str] | None:
         """The `values` and `keyTimes` of one loop of "translate" or "rotate"; None if at rest."""

@@ -49,7 +49,7 @@ def read_svg(path: Path, layer: str | None) -> Drawing:
     text = _text(path)
     bad = f"{path} is not an SVG file that can be read"
     with refusing(lambda why: f"{bad} ({why or 'bad path data'}). Export it again as plain SVG."):
-        root, comments = _parse(text, drawing)
+        root, comments = parse_xml(text, drawing)
         if root.tag != "svg":
             raise ValueError("it has no <svg> element at the top")
         reader = _Reader(root, drawing, None if layer is None else str(layer))
@@ -69,7 +69,7 @@ def _text(path: Path) -> str:
     return read_text(path, encoding=encoding).lstrip()
 
 
-def _parse(text: str, drawing: Drawing) -> tuple[Element, str]:
+def parse_xml(text: str, drawing: Drawing) -> tuple[Element, str]:
     """The root, and the text of all comments."""
     builder, parser = TreeBuilder(), expat.ParserCreate(namespace_separator=" ")
     depth = elements = declared = 0

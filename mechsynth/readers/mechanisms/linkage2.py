@@ -8,7 +8,7 @@ from xml.etree.ElementTree import Element
 from ...model import MAX_LINKS, MAX_POINTS, InputError, Slider, Slot, validate
 from ..damage import refusing
 from ..drawings.strokes import UNITS, Drawing
-from ..drawings.svg import _parse
+from ..drawings.svg import parse_xml
 from .draft import Draft
 
 STRAIGHT = 1e-4  # of a slide's length: how far off its line a slider may be, for rounding
@@ -40,7 +40,7 @@ def _root(text: str, name: str) -> Element:
     text = re.sub(r' name="[^"]*+"', lambda found: found[0].replace("<", "&lt;"), text)
     bad = f"{name} is not a Linkage file that can be read"
     with refusing(lambda why: f"{bad} ({why}). Save it again from Linkage."):
-        root, _ = _parse(text.lstrip(), Drawing(name))
+        root, _ = parse_xml(text.lstrip(), Drawing(name))
         if root.tag != "linkage2":
             raise ValueError("it has no <linkage2> element at the top")
     return root

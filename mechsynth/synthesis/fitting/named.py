@@ -18,6 +18,7 @@ from ..ranking import OVERHANGING, handiness, handy_first
 from ..request import Request
 from ..screen import distinct
 from ..verify import pin_distances
+from ..watching import is_watched, show
 from .chain import Shapes
 from .explore import explored
 from .families import LADDER, PUSHING, SLIDING, TRACING, TURNING, Family
@@ -101,6 +102,8 @@ def _explored(fitting: Fitting, families: list[Family]) -> list[Fit]:
         done = agreed or (batch + 1) * len(work) >= MOST_ROUNDS or request.effort is not None
         if runner.stopped or (bests[:1] == [PERFECT] if endless else done):
             break
+        if fits and is_watched():
+            show(fitting.judged(min(fits, key=lambda one: one.merit)))
     return _unlike(fits, request.count + (1 if simple else 5))
 
 

@@ -8,6 +8,7 @@ from itertools import count
 import numpy as np
 
 from ...tasks.result import Candidate
+from ..watching import show
 from .chain import Shapes
 from .explore import Stage
 from .finishing import LAST, Fitting
@@ -91,6 +92,7 @@ def _leaders(
             stacked = request.workshop.stacked(found, request.limits)
             yield merit, stacked
             if not stacked.defects:
+                show(stacked)
                 return one.shape
         if not sound and {d.code for _, found in judged for d in found.defects} == {"tolerance"}:
             break  # the rest are further off still

@@ -184,12 +184,13 @@ def _exact(task: MotionTask, request: Request, choices: tuple[Any, Any, Any]) ->
             )
         rocker = replace(rocker, sliding=True)
     notes = [*_moved(crank, "crank"), *_moved(rocker, "rocker")]
+    wanted = request.count, request.seed
     try:
-        return judge(_four_bars(crank, rocker, request).each(), *notes)
+        return judge(four_bars(crank, rocker, *wanted).each(), *notes)
     except NoSolutionError:
         if any(choice is not None for choice in choices) and not sliding:
             with suppress(NoSolutionError):
-                return judge(_four_bars(rocker, crank, request).each(), *notes, _SWAPPED)
+                return judge(four_bars(rocker, crank, *wanted).each(), *notes, _SWAPPED)
         raise
 
 
@@ -201,8 +202,9 @@ def _moved(side: Side, link: str) -> Iterator[Finding]:
         yield Finding("pivot-moved", "warning", message, link, float(apart))
 
 
-def _four_bars(crank: Side, rocker: Side, request: Request) -> FourBars:
-    task, limits, rng = crank.task, crank.limits, np.random.default_rng(request.seed)
+def four_bars(crank: Side, rocker: Side, count: int, seed: int) -> FourBars:
+    """The best from the choices that are left free: enough for `count` to pass the verifier."""
+    task, limits, rng = crank.task, crank.limits, np.random.default_rng(seed)
     tracer = complex(task.points[0])
 
     def assemble(choices: Reals) -> FourBars:
@@ -218,10 +220,10 @@ def _four_bars(crank: Side, rocker: Side, request: Request) -> FourBars:
     choices = np.zeros((1, 0))
     for starts in STARTS if crank.freedom or rocker.freedom else ():
         tried = np.hstack([side.sample(rng, starts) for side in (crank, rocker)])
-        choices = search(cost, tried, rng, max(20, 3 * request.count))
+        choices = search(cost, tried, rng, max(20, 3 * count))
         if len(choices) and cost(choices[:1])[0] < UNSOUND:
             break
-    return ranked(assemble(choices), cost(choices), task.size, 4 * request.count)
+    return ranked(assemble(choices), cost(choices), task.size, 4 * count)
 
 
 def _sweep(task: MotionTask, bars: FourBars) -> Reals | None:
