@@ -16,6 +16,7 @@ import mechsynth as ms
 
 from .cq_editor import Exhibit, Viewer
 from .panel_build import BuildForm
+from .panel_design import DesignPages
 from .panel_drive import DriveBar
 
 NAME = "mechsynth"
@@ -41,6 +42,7 @@ class Panel(qt.QDockWidget):
         self._expected: list[Exhibit] = []
         self._exhibits: list[Exhibit] = []
         self._building = False  # whether a candidate is built, or shown as a skeleton
+        self.pages = DesignPages(self, self._say)
         self._lay_out()
         self._connect()
         self._guarded(self._list_templates)()
@@ -83,11 +85,14 @@ class Panel(qt.QDockWidget):
         self.status.setTextFormat(Qt.TextFormat.PlainText)
         self.status.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         self.new, self.export = qt.QPushButton("New from template"), qt.QPushButton("Export…")
+        self.design = qt.QPushButton("Design page")
+        self.design.setToolTip("Draw and drag a design in the browser")
         self.templates = qt.QMenu(self.new)
         self.templates.setToolTipsVisible(True)
         self.new.setMenu(self.templates)
         buttons = qt.QHBoxLayout()
         buttons.addWidget(self.new)
+        buttons.addWidget(self.design)
         buttons.addWidget(self.export)
         body = qt.QWidget()
         column = qt.QVBoxLayout(body)
@@ -118,6 +123,7 @@ class Panel(qt.QDockWidget):
             (self.findings.itemClicked, self._go_to_finding),
             (self.form.process.currentIndexChanged, self.form.offer_thickness),
             (self.form.button.clicked, self._rebuild),
+            (self.design.clicked, self._design),
             (self.export.clicked, self._export),
         ]
         for signal, slot in slots:
@@ -284,6 +290,14 @@ class Panel(qt.QDockWidget):
             editor.load_from_file(str(script))
             with _busy():
                 self._components["debugger"].render()
+
+    def _design(self) -> None:
+        """With the job of the script's name, if there is one; else in the script's folder."""
+        if script := self._components["editor"].filename:
+            job = Path(script).absolute().with_suffix(".toml")
+            self.pages.open(job if job.is_file() else job.parent)
+        elif folder := self._ask_folder("Keep the design in"):
+            self.pages.open(Path(folder).absolute())
 
     def _ask_folder(self, title: str) -> str:
         script = self._components["editor"].filename

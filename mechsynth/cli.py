@@ -17,6 +17,7 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
+from . import _design
 from .builder import distinct_parts
 from .builder.hardware.kits import usual_kit
 from .catalog import items
@@ -120,6 +121,9 @@ def _parser() -> argparse.ArgumentParser:
             sub.add_argument("--json", action="store_true", help="print JSON and nothing else")
         return sub
 
+    sub = command("design", _serve, "draw and drag a design in the browser", as_json=False)
+    sub.add_argument("job", nargs="?", metavar="JOB", help="leave it out to start from a template")
+    sub.add_argument("--no-browser", action="store_true", help="only print the address")
     sub = command("make", _make, "synthesize, build, check, and write the files", as_json=False)
     sub.add_argument("job", metavar="JOB", help="a job file, or a mechanism file")
     sub.add_argument("-o", "--output", default="out", metavar="OUT", help="the folder to write")
@@ -140,6 +144,10 @@ def _parser() -> argparse.ArgumentParser:
     sub.add_argument("--dof", type=int, default=1, metavar="F", help="the mobility; 1 by default")
     sub.add_argument("--atlas", metavar="FILE", help="draw them too, as .svg or .pdf")
     return parser
+
+
+def _serve(arguments: argparse.Namespace) -> None:
+    _design(arguments.job, not arguments.no_browser)
 
 
 def _make(arguments: argparse.Namespace) -> None:

@@ -12,6 +12,7 @@ import math
 import sys
 import time
 import traceback
+import urllib.request
 from pathlib import Path
 from unittest.mock import patch
 
@@ -118,6 +119,18 @@ class User:
         """Copies it into a folder of the same name."""
         with self._choosing(template):
             next(a for a in self.panel.templates.actions() if a.text() == template).trigger()
+
+    def design(self, file):
+        """Press the button, and save what the page's server says that it was started on."""
+        self.panel.design.click()
+        while self.panel.status.text().startswith("Starting"):
+            self.app.processEvents()
+        address = self.panel.status.text().rpartition(" ")[2]
+        origin = {"Origin": "/".join(address.split("/")[:3])}
+        direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
+        with direct.open(urllib.request.Request(f"{address}start", b"{}", origin)) as answer:
+            Path(file).write_bytes(answer.read())
+        self.panel.pages.stop()
 
     def clear(self, _):
         self.parts["object_tree"].removeObjects()

@@ -215,12 +215,13 @@ def test_libraries_survive_a_script_that_raises(after):
 @pytest.mark.slow
 def test_the_launcher_starts_from_a_template(tmp_path):
     (tmp_path / "slip.py").write_text(SLIP)
-    steps = "tab:0", "new:lid", "render:slip.py", "render:slip.py"
-    first, new, _, second = drive(tmp_path, "--launcher", *steps)
+    steps = "tab:0", "new:lid", "design:page.json", "render:slip.py", "render:slip.py"
+    first, new, _, _, second = drive(tmp_path, "--launcher", *steps)
     assert first["panels"] == new["panels"] == 1 and not first["enabled"]
     assert second["error"].endswith("KeyError: 'a slip'\n")
     assert Path(new["script"]).name == "lid.py" and (tmp_path / "lid" / "lid.toml").is_file()
     assert new["error"] == "" and "coupler" in new["objects"] and new["enabled"]
+    assert json.loads((tmp_path / "page.json").read_text())["first"] == "lid.toml"
 
 
 def test_the_launcher_names_what_is_missing(tmp_path, monkeypatch, capsys):

@@ -1,0 +1,1 @@
+"""The design page: its server, the process that answers it, and in page/ the page itself."""

@@ -1,0 +1,81 @@
+"""What is in the way of an answer: the job is solved again without each of its demands in turn."""
+
+from collections.abc import Iterator
+from copy import deepcopy
+from typing import Any
+
+import mechsynth as ms
+
+MOST_EXACT = 5  # targets that a four-bar can be expected to meet exactly
+MOST_TARGETS = 8  # with more, no single one is to blame
+SECONDS = 1.0  # for each fit
+PER_TARGET = ("timing", "weights", "tolerance", "angle_tolerance", "velocities", "tangents")
+DEMANDS = ("link_clearance", "tolerance", "angle_tolerance", "moving_pivots", "rotations")
+
+Json = dict[str, Any]
+Keys = tuple[str | int, ...]
+
+
+def is_short_of_exact(job: ms.JobFile, found: ms.Synthesis) -> bool:
+    """Whether so few targets had to be fitted."""
+    few = 0 < len(_targets(job.values["task"])[1]) <= MOST_EXACT
+    return few and any(finding.code == "best-fit" for finding in found.findings)
+
+
+def hindrances(path: str, values: Json, fitted: ms.Synthesis | None) -> Iterator[Json]:
+    """The `keys` of each demand without which there is an answer: an exact one, if it was `fitted`.
+
+    A target is named only if no limit is, since fewer targets are nearly always easier.
+    """
+    job = deepcopy({key: own for key, own in values.items() if key != "chosen"})
+    task = job["task"]
+    place, targets = _targets(task)
+    if place:
+        bounded = "tolerance" in task or "angle_tolerance" in task
+        exact = fitted or (len(targets) <= MOST_EXACT and not bounded and "family" not in task)
+        task |= {"method": task.get("method", "exact")} if exact else {"time_budget": SECONDS}
+
+    # The body is drawn at the first pose.
+    rows = range("body" in task, len(targets)) if 2 < len(targets) <= MOST_TARGETS else ()
+    for suspects in (_demands(job), (("task", place, k) for k in rows)):
+        blamed = False
+        for keys in suspects:
+            try:
+                found = ms.JobFile(path, _without(job, keys)).solve()
+            except ms.MechsynthError:
+                continue
+            blamed = True
+            yield {"keys": keys, "transmission": max(c.transmission for c in found.candidates)}
+        if blamed:
+            return
+
+
+def _targets(task: Json) -> tuple[str, list[Any]]:
+    place = {"motion": "poses", "path": "points"}.get(task["kind"], "")
+    return place, task.get(place, [])
+
+
+def _demands(job: Json) -> Iterator[Keys]:
+    task, limits = job["task"], job.get("limits", {})
+    yield from (("limits", key) for key in limits if key != "keep_out")
+    if "mount" in job.get("build", {}):
+        yield "build", "mount"
+    for table, key in (("task", "fixed_pivots"), ("task", "obstacles"), ("limits", "keep_out")):
+        rows = job.get(table, {}).get(key, ())
+        yield from ((table, key, k) for k, row in enumerate(rows) if row)
+    yield from (("task", key) for key in DEMANDS if key in task)
+
+
+def _without(job: Json, keys: Keys) -> Json:
+    eased = deepcopy(job)
+    table, key = eased[str(keys[0])], keys[1]
+    if len(keys) == 2:
+        del table[key]
+    elif key == "fixed_pivots":
+        table[key][keys[2]] = []
+    else:
+        beside = PER_TARGET if key in ("poses", "points") else ()
+        for own in (key, *beside):
+            if isinstance(table.get(own), list) and len(table[own]) > int(keys[2]):
+                del table[own][keys[2]]
+    return eased
