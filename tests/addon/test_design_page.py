@@ -152,8 +152,9 @@ def test_a_pivot_dragged_into_the_shade_is_fixed_there(flap, tmp_path):
 
 
 def test_what_is_in_the_way_is_marked_and_can_be_eased(flap):
-    flap.type("Least transmission, °", 89)
-    flap.tab.wait_for_selector("#trouble :text('In the way: the least transmission angle (89)')")
+    flap.type("Longest link, mm", 90)
+    flap.type("Least transmission, °", 85)
+    flap.tab.wait_for_selector("#trouble :text('In the way: the least transmission angle (85)')")
     flap.tab.wait_for_selector(".field.blamed")
     flap.tab.get_by_role("button", name=re.compile("Lower it to")).click()
     flap.settled()

@@ -7,7 +7,7 @@ import { edit, endDrag, job, read, write } from "./job.js";
 import { tidy } from "./plane.js";
 
 // The build's settings do not call for another linkage.
-const howFor = (keys) => ({ keepsChoice: keys[0] === "build" });
+const howFor = (keys) => ({ keepsChoice: keys[0] === "build", follows: true });
 const set = (keys, value, how) => edit((table) => write(table, keys, value), { ...howFor(keys), ...how });
 
 export function field(label, keys, ...inputs) {

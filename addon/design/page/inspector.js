@@ -14,7 +14,7 @@ const MOST_ROWS = 12;
 
 const small = (label, action, title) => button(label, action, { class: "small", title });
 const buttons = (...some) => html("div", { class: "buttons" }, some);
-const headings = (...words) => html("div", { class: "row" }, html("b"), words.map((word) => html("span", {}, word)));
+const headings = (...words) => html("div", { class: "row" }, html("b"), words.map((word) => html("span", {}, word)), words.length > 2 && html("i"));
 
 // The boxes for one row of numbers: an item's value, or its `corner`.
 function row(item, title, corner, ...more) {
@@ -95,7 +95,7 @@ function pivotRows(item) {
 
 function curveRows({ value, closed }) {
   const points = value.map((at) => at.map((own) => tidy(own, 3)));
-  const use = (words, change) => small(`Use as ${words}`, () => (edit(change), select(null)));
+  const use = (words, change) => small(`Use as ${words}`, () => (edit(change, { follows: true }), select(null)));
   const region = (sort, words) => closed && use(words, (table) => setRegion(table, sort, cornersOnly(points)));
   const asPath = (table) => {
     setPath(table, points, closed);

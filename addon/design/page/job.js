@@ -16,7 +16,7 @@ const listeners = [];
 
 const state = () => JSON.stringify([job.text, job.table]);
 
-// A listener gets { dragging, rank, opened }, or { quiet } if the design is as it was.
+// A listener gets { dragging, rank, opened, follows, keepsPivots }, or { quiet } if the design is as it was.
 export const onChange = (listener) => listeners.push(listener);
 
 export const isSaved = () => job.version !== null && saved === state();

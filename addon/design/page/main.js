@@ -20,12 +20,13 @@ import { drawParts, onPointing } from "./parts.js";
 import { startPlayer, stopAt } from "./player.js";
 import { drawCandidates, drawStatus } from "./results.js";
 import { call } from "./server.js";
-import { drawMachine, drawShade, fitAll } from "./stage.js";
+import { drawMachine, drawShade, fitAll, keepInView } from "./stage.js";
 import { drawText, enterText, forgetText } from "./text.js";
 import { isOffered, onTool, setTool, tool, TOOLS } from "./tools.js";
 import { onView, redraw } from "./view.js";
 
 let fitting = false; // whether the view is still to be fitted to a job that has just been opened
+let following = false; // whether it is to widen for a linkage that is about to be found
 let dragging = false;
 
 function showEditor(editing) {
@@ -60,7 +61,7 @@ function drawTools() {
     offered.map(([name, own]) => button([icon(own.icon), own.label], () => choose(name), { "aria-pressed": String(own === tool()), title: own.hint })),
     button([icon("M3 5h18v14H3zM3 17l6-6 5 5 3-3 4 4"), "File…"], () => byId("picker").click(), { title: "A photograph or drawing to trace over, a table of targets, or a mechanism" }),
   );
-  byId("hint").textContent = tool().hint;
+  byId("how").textContent = tool().hint;
   byId("canvas").classList.toggle("drawing", tool() !== TOOLS.select);
 }
 
@@ -93,6 +94,7 @@ function drawAnswers(what) {
   if (what === "asked" || !dragging) drawShade(), drawCandidates();
   if (!dragging) drawPanels();
   if (fitting && ["asked", "read", "linkage", "built"].includes(what)) fitAll();
+  if (following && (what === "candidates" || what === "built")) keepInView();
   if (what === "built" || what === "done" || wanting()) fitting = false;
 }
 
@@ -103,6 +105,7 @@ function jobChanged(how) {
     [forgetSpans, forgetText, () => setTool("select"), () => select(null)].forEach((reset) => reset());
     showTab("design");
   }
+  if (!how.quiet) following = how.follows || how.rank !== undefined;
   if (how.rank !== undefined) showTab("parts");
   if (dragging) return void (fitting = false);
   fitting ||= Boolean(how.opened);

@@ -68,7 +68,7 @@ const DRAW = {
 
   path(item, { picked, blame }) {
     const few = item.value.length <= MOST_NUMBERED;
-    const handles = item.value.length <= MOST_HANDLES && item.value.map((at, corner) => {
+    const handles = (few || picked) && item.value.length <= MOST_HANDLES && item.value.map((at, corner) => {
       const inTheWay = blame.has(idOf([...item.keys, corner]));
       const words = few || inTheWay ? `${corner + 1}${inTheWay ? " is in the way" : ""}` : null;
       const solid = picked && selection.corner === corner;

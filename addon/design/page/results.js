@@ -38,7 +38,7 @@ function card(candidate) {
   const margin = 0.05 * Math.max(high[0] - low[0], high[1] - low[1]);
   const viewBox = [low[0] - margin, -high[1] - margin, high[0] - low[0] + 2 * margin, high[1] - low[1] + 2 * margin];
   player.small.push(film);
-  const lines = [missOf(figures), `transmits at ${Math.round(figures.transmission)}°`, `size ${length(figures.size, 3)}`];
+  const lines = [missOf(figures), `transmission ${Math.round(figures.transmission)}°`, `size ${length(figures.size, 3)}`];
   const choose = () => edit((table) => (table.chosen = chosen), { keepsChoice: true, rank });
   return button([
     svg("svg", { viewBox: viewBox.join(" ") }, svg("g", { transform: "scale(1 -1)" }, film.element)),
@@ -72,7 +72,9 @@ function statusWords() {
   if (!built) return "";
   if (built.findings.some(({ severity }) => severity === "fail")) return built.plan ? "A check fails" : "It cannot be built";
   const passedOver = rank > 0 && !job.table.chosen;
-  return passedOver ? `${rank + 1} is the first that builds and passes its checks` : "Built. No check fails";
+  const warnings = findings().filter(({ severity }) => severity === "warning").length;
+  const verdict = warnings ? `, with ${warnings} warning${warnings > 1 ? "s" : ""}` : ". No check fails";
+  return passedOver ? `Built ${rank + 1}, the first that passes its checks` : `Built${verdict}`;
 }
 
 // A hindrance in words, with a button that eases it.

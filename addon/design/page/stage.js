@@ -10,9 +10,10 @@ import { unit } from "./job.js";
 import { outlineAt } from "./overlay.js";
 import { times } from "./plane.js";
 import { player, showPhase } from "./player.js";
-import { fit } from "./view.js";
+import { fit, isInView } from "./view.js";
 
 const DOT = 1.45; // of the distance between the places, so that their dots run together
+const FEW_PLACES = 500; // a shade of more is kept faint until a pivot is picked
 
 export function drawMachine() {
   const { built, linkage, refusal, stale } = answers;
@@ -45,11 +46,18 @@ export function drawShade() {
   const pivot = selected()?.type === "pivot" ? selected() : free;
   const { places, step } = answers.pivots ?? {};
   const own = places?.[pivot?.keys.at(-1) ?? 0] ?? [];
-  fill(byId("shade"), own.length > 0 && svg("path", { d: dots(own), "stroke-width": DOT * step }));
+  const strong = selected()?.type === "pivot" || own.length < FEW_PLACES;
+  fill(byId("shade"), own.length > 0 && svg("path", { d: dots(own), "stroke-width": DOT * step, class: strong && "strong" }));
+  byId("legend").textContent = own.length ? `Drag ${pivot?.label ?? "a pivot"} into the green shade to fix it there.` : "";
 }
 
+const swept = () => player.main?.swept().map((point) => times(point, 1 / unit())) ?? [];
+
 export function fitAll() {
-  const swept = player.main?.swept().map((point) => times(point, 1 / unit())) ?? [];
   const outlines = body() ? poses().flatMap((pose) => outlineAt(pose.value)) : [];
-  fit([...items().flatMap(placesOf), ...outlines, ...photographCorners(), ...swept]);
+  fit([...items().flatMap(placesOf), ...outlines, ...photographCorners(), ...swept()]);
+}
+
+export function keepInView() {
+  if (!swept().every(isInView)) fitAll();
 }

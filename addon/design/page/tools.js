@@ -120,7 +120,7 @@ function drawingStroke(start) {
     edit((table) => {
       setPath(table, evenly(points, STROKE_POINTS, closed).map((at) => at.map(fine)), closed);
       table.task.family ??= "any";
-    });
+    }, { follows: true });
     setTool("select");
   };
   return { move: ({ place }) => sketch((stroke.push(place), stroke)), release };

@@ -25,6 +25,8 @@ export function toScreen([x, y]) {
   return [size[0] / 2 + (x - centre[0]) * scale, size[1] / 2 - (y - centre[1]) * scale];
 }
 
+export const isInView = (point) => toScreen(point).every((at, k) => at >= 0 && at <= size[k]);
+
 function fromScreen([x, y]) {
   return [centre[0] + (x - size[0] / 2) / scale, centre[1] - (y - size[1] / 2) / scale];
 }
