@@ -1,6 +1,6 @@
 """What is in the way of an answer: the job is solved again without each of its demands in turn."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from copy import deepcopy
 from typing import Any
 
@@ -10,7 +10,7 @@ MOST_EXACT = 5  # targets that a four-bar can be expected to meet exactly
 MOST_TARGETS = 8  # with more, no single one is to blame
 SECONDS = 1.0  # for each fit
 PER_TARGET = ("timing", "weights", "tolerance", "angle_tolerance", "velocities", "tangents")
-DEMANDS = ("link_clearance", "tolerance", "angle_tolerance", "moving_pivots", "rotations")
+DEMANDS = ("link_clearance", "tolerance", "angle_tolerance", "moving_pivots", "rotations", "closed")
 
 Json = dict[str, Any]
 Keys = tuple[str | int, ...]
@@ -25,7 +25,8 @@ def is_short_of_exact(job: ms.JobFile, found: ms.Synthesis) -> bool:
 def hindrances(path: str, values: Json, fitted: ms.Synthesis | None) -> Iterator[Json]:
     """The `keys` of each demand without which there is an answer: an exact one, if it was `fitted`.
 
-    A target is named only if no limit is, since fewer targets are nearly always easier.
+    If no one demand is to blame, they are those that must go `together`. If there are none such,
+    they are targets, which come last since fewer targets are nearly always easier.
     """
     job = deepcopy({key: own for key, own in values.items() if key != "chosen"})
     task = job["task"]
@@ -35,18 +36,35 @@ def hindrances(path: str, values: Json, fitted: ms.Synthesis | None) -> Iterator
         exact = fitted or (len(targets) <= MOST_EXACT and not bounded and "family" not in task)
         task |= {"method": task.get("method", "exact")} if exact else {"time_budget": SECONDS}
 
+    def transmission(without: list[Keys]) -> float | None:
+        """The best that there is then, if there is an answer."""
+        try:
+            found = ms.JobFile(path, _without(job, without)).solve()
+        except ms.MechsynthError:
+            return None
+        return max(candidate.transmission for candidate in found.candidates)
+
+    def singly(suspects: Iterable[Keys]) -> Iterator[Json]:
+        for keys in suspects:
+            if (angle := transmission([keys])) is not None:
+                yield {"keys": keys, "transmission": angle, "together": False}
+
+    def jointly(suspects: list[Keys]) -> Iterator[Json]:
+        if len(suspects) < 2 or (angle := transmission(suspects)) is None:
+            return
+        for keys in list(suspects):
+            others = [own for own in suspects if own != keys]
+            if (still := transmission(others)) is not None:
+                suspects, angle = others, still
+        yield from ({"keys": keys, "transmission": angle, "together": True} for keys in suspects)
+
     # The body is drawn at the first pose.
     rows = range("body" in task, len(targets)) if 2 < len(targets) <= MOST_TARGETS else ()
-    for suspects in (_demands(job), (("task", place, k) for k in rows)):
-        blamed = False
-        for keys in suspects:
-            try:
-                found = ms.JobFile(path, _without(job, keys)).solve()
-            except ms.MechsynthError:
-                continue
-            blamed = True
-            yield {"keys": keys, "transmission": max(c.transmission for c in found.candidates)}
-        if blamed:
+    demands = list(_demands(job))
+    for blamed in (singly(demands), jointly(demands), singly(("task", place, k) for k in rows)):
+        if first := next(blamed, None):
+            yield first
+            yield from blamed
             return
 
 
@@ -66,16 +84,16 @@ def _demands(job: Json) -> Iterator[Keys]:
     yield from (("task", key) for key in DEMANDS if key in task)
 
 
-def _without(job: Json, keys: Keys) -> Json:
+def _without(job: Json, demands: list[Keys]) -> Json:
     eased = deepcopy(job)
-    table, key = eased[str(keys[0])], keys[1]
-    if len(keys) == 2:
-        del table[key]
-    elif key == "fixed_pivots":
-        table[key][keys[2]] = []
-    else:
-        beside = PER_TARGET if key in ("poses", "points") else ()
-        for own in (key, *beside):
-            if isinstance(table.get(own), list) and len(table[own]) > int(keys[2]):
-                del table[own][keys[2]]
+    for name, key, *row in reversed(demands):  # the last rows first, so that the others stay put
+        table = eased[str(name)]
+        if not row:
+            del table[key]
+        elif key == "fixed_pivots":
+            table[key][row[0]] = []
+        else:
+            for own in (key, *(PER_TARGET if key in ("poses", "points") else ())):
+                if isinstance(table.get(own), list) and len(table[own]) > int(row[0]):
+                    del table[own][row[0]]
     return eased

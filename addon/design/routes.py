@@ -79,7 +79,9 @@ class Routes:
     def opened(self, name: str) -> Json:
         """A job. For a mechanism's file it is a new one, which names that."""
         if str(name).lower().endswith((*MECHANISMS, ".dxf")):
-            ms.import_mechanism(self.folder.file(name))
+            # What is wrong with it is said on the page, where a key such as `units` can be added.
+            if not self.folder.file(name).is_file():
+                raise ms.InputError(f"There is no file {name}. Check the path.")
             table = {"task": {"kind": "mechanism", "file": name}}
             return self.blank(Path(name).stem) | {"table": table}
         text, version = self.folder.read(name)

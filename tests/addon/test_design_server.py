@@ -209,6 +209,16 @@ def test_the_demand_that_is_in_the_way_is_the_one_named():
     assert "pivot_region" in named and not {"min_length", "max_ratio"} & named
 
 
+def test_demands_that_are_each_too_much_are_named_together():
+    far = [[900, 900], [1000, 1000]]
+    limits = {"min_transmission": 10, "max_length": 300, "keep_out": [[[-900, -900], [800, 800]]]}
+    job = {"task": FLAP["task"], "limits": limits | {"pivot_region": far}}
+    named = list(hindrances("a.toml", job, None))
+    assert all(hindrance["together"] for hindrance in named)
+    keys = {hindrance["keys"][1] for hindrance in named}
+    assert keys in ({"keep_out", "pivot_region"}, {"keep_out", "max_length"})
+
+
 def test_a_target_is_named_if_no_limit_is_to_blame():
     """Four poses of a crank-rocker in their order, and one that is out of its turn."""
     motion = ms.simulate(ms.four_bar(100, 40, 110, 80, point=(50, 40)), [0, 40, 200, 80, 120])

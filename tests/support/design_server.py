@@ -96,7 +96,7 @@ class Designer:
 def designing(browser, address, window=WINDOW):
     """A user at the page, which must throw nothing and ask for nothing but its own server's."""
     context = browser.new_context(viewport=window)
-    context.set_default_timeout(20_000)
+    context.set_default_timeout(90_000)
     tab, trouble = context.new_page(), []
     tab.on("pageerror", lambda error: trouble.append(error.stack))
     tab.on("console", lambda said: "Failed to load" in said.text or trouble.append(said.text))

@@ -28,12 +28,15 @@ let waiters = [];
 export const onAnswer = (listener) => listeners.push(listener);
 
 export const shownCandidate = () =>
-  answers.listedNow ? answers.candidates.listed.find((one) => one.rank === answers.rank) : undefined;
+  answers.listedNow
+    ? answers.candidates.listed.find((one) => one.rank === answers.rank)
+    : undefined;
 
 // Whether the candidate on the screen is the last word on the job as it stands.
 export const isSettled = () => !answers.doing || answers.built !== null || answers.refusal !== null;
 
-export const whenSettled = () => new Promise((resolve) => (isSettled() ? resolve() : waiters.push(resolve)));
+export const whenSettled = () =>
+  new Promise((resolve) => (isSettled() ? resolve() : waiters.push(resolve)));
 
 // What the user has yet to draw before there is a question; "" if nothing.
 export function wanting() {
@@ -55,11 +58,11 @@ export function wanting() {
 export function startAsking(onLost) {
   send = connect({
     onAnswer: take,
-    onLost: () => {
+    onLost: (wasOpen) => {
       send = null;
       answers.doing = "";
       tell("done");
-      onLost();
+      onLost(wasOpen);
     },
   });
   onChange(ask);
@@ -76,8 +79,16 @@ function ask(how) {
   if (choosing) {
     answers.rank = how.rank;
     answers.linkage = shownCandidate();
+    answers.candidates.findings = answers.candidates.findings.filter(
+      ({ code }) => code !== "chosen",
+    );
   } else {
-    Object.assign(answers, { listedNow: false, hindrances: [], stale: !dragging, doing: "Searching" });
+    Object.assign(answers, {
+      listedNow: false,
+      hindrances: [],
+      stale: !dragging,
+      doing: "Searching",
+    });
     if (!dragging) answers.refusal = null;
     if (!how.keepsPivots) answers.pivots = null;
   }
@@ -99,9 +110,20 @@ const TAKERS = {
     doing: final ? "Building" : "Searching. This is the best so far",
   }),
   candidates: (candidates) => ({ candidates, listedNow: true, rank: candidates.rank }),
-  refused: (refusal) => ({ refusal, linkage: null, candidates: null, listedNow: false, doing: "Looking for the cause" }),
+  refused: (refusal) => ({
+    refusal,
+    linkage: null,
+    candidates: null,
+    listedNow: false,
+    doing: "Looking for the cause",
+  }),
   hindrance: (hindrance) => ({ hindrances: [...answers.hindrances, hindrance] }),
-  built: (built) => ({ built, choices: built.choices, rank: built.rank ?? answers.rank, doing: "" }),
+  built: (built) => ({
+    built,
+    choices: built.choices,
+    rank: built.rank ?? answers.rank,
+    doing: "",
+  }),
   pivots: (pivots) => ({ pivots }),
   done: () => ({ doing: "" }),
 };
@@ -115,5 +137,5 @@ function take(answer) {
 
 function tell(what) {
   for (const listener of listeners) listener(what);
-  if (isSettled()) waiters.splice(0).forEach((resolve) => resolve());
+  if (isSettled()) for (const resolve of waiters.splice(0)) resolve();
 }

@@ -9,6 +9,9 @@ import { call } from "./server.js";
 const loaded = new Map(); // by file: { aspect } of a photograph, or { curves, box } of a drawing in mm
 let onLoad = () => {};
 
+// How a backdrop is edited: the answers stand.
+export const UNSEARCHED = { keepsChoice: true, quiet: true };
+
 export const onBackdrop = (listener) => (onLoad = listener);
 export const isDrawing = (file) => /\.(svg|dxf)$/i.test(file);
 const address = (file) => `photograph?name=${encodeURIComponent(file)}`;
@@ -34,12 +37,22 @@ function placing() {
   if (typeof file !== "string") return null;
   if (!loaded.has(file)) {
     loaded.set(file, null);
-    load(file).then(() => onLoad(), (error) => toast(error.message));
+    load(file).then(
+      () => onLoad(),
+      (error) => toast(error.message),
+    );
   }
   const own = loaded.get(file);
-  const [low, high] = (own?.box ?? [[0, 0], [200, 0]]).map((corner) => times(corner, 1 / unit()));
+  const [low, high] = (
+    own?.box ?? [
+      [0, 0],
+      [200, 0],
+    ]
+  ).map((corner) => times(corner, 1 / unit()));
   const placed = Array.isArray(at) && at.length === 2 && at.every(Number.isFinite);
-  return own && { ...own, file, at: placed ? at : low, width: width > 0 ? width : high[0] - low[0] || 1 };
+  return (
+    own && { ...own, file, at: placed ? at : low, width: width > 0 ? width : high[0] - low[0] || 1 }
+  );
 }
 
 export function backdropCurves() {
@@ -58,7 +71,10 @@ export function photographCorners() {
 export function scaleBackdrop(table, about, factor) {
   const { at, width } = placing();
   const corner = plus(about, times(minus(at, about), factor));
-  Object.assign(table.backdrop, { at: corner.map((own) => tidy(own, 4)), width: tidy(width * factor, 4) });
+  Object.assign(table.backdrop, {
+    at: corner.map((own) => tidy(own, 4)),
+    width: tidy(width * factor, 4),
+  });
 }
 
 let drawn;
@@ -70,5 +86,8 @@ export function drawBackdrop() {
   drawn = wanted;
   const height = width * aspect;
   const transform = aspect && `translate(${at[0]} ${at[1] + height}) scale(1 -1)`;
-  fill(byId("backdrop"), Boolean(aspect) && svg("image", { href: address(file), width, height, transform }));
+  fill(
+    byId("backdrop"),
+    Boolean(aspect) && svg("image", { href: address(file), width, height, transform }),
+  );
 }

@@ -20,26 +20,32 @@ export function namesIn({ subject, message }, plan) {
   const inSubject = [...names, ...points].filter((name) => mentions(subject, name));
   if (inSubject.length) return inSubject;
   // "A" may be only a word.
-  const isPin = (name) => ["at", "pin", "Pin", "on"].some((word) => mentions(message, `${word} ${name}`));
+  const isPin = (name) =>
+    ["at", "pin", "Pin", "on"].some((word) => mentions(message, `${word} ${name}`));
   return [...names.filter((name) => mentions(message, name)), ...points.filter(isPin)];
 }
 
 // The keys of the items that a message speaks of. A target may be a pose, or a point of a path.
 function keysIn(message) {
-  const text = message.toLowerCase().replace(/\b(poses|points) (\d+) and (\d+)/g, "target $2, target $3");
+  const text = message
+    .toLowerCase()
+    .replace(/\b(poses|points) (\d+) and (\d+)/g, "target $2, target $3");
   const targets = [...text.matchAll(/\b(?:target|pose|point) (\d+)/g)].map((match) => match[1] - 1);
-  const regions = items().filter(({ type, label }) => type === "region" && label !== "pivots" && mentions(text, label));
-  const rows = targets.flatMap((k) => [["task", "poses", k], ["task", "points", k]]);
+  const regions = items().filter(
+    ({ type, label }) => type === "region" && label !== "pivots" && mentions(text, label),
+  );
+  const rows = targets.flatMap((k) => [
+    ["task", "poses", k],
+    ["task", "points", k],
+  ]);
   return [...rows, ...regions.map((region) => region.keys)];
 }
 
 // The ids of what is to be marked in red: items, points of a path, and limits.
 export function blamed() {
-  const { refusal, hindrances, doing } = answers;
+  const { refusal, hindrances } = answers;
   let keys = hindrances.map((hindrance) => hindrance.keys);
-  if (refusal && !keys.length && doing !== "Looking for the cause") {
-    keys = keysIn(refusal.findings?.[0]?.message ?? refusal.message);
-  }
+  if (refusal) keys = [...keys, ...keysIn(refusal.findings?.[0]?.message ?? refusal.message)];
   if (pointed.finding) keys = [...keys, ...keysIn(pointed.finding.message)];
   return new Set(keys.map(idOf));
 }

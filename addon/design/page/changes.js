@@ -7,7 +7,14 @@ import { removeJoint, removeLink } from "./mechanism.js";
 import { carried, cornersOf, tidy } from "./plane.js";
 
 // Lists with an entry for each target, and what a new target gets.
-const PER_TARGET = { weights: 1, tolerance: [], angle_tolerance: [], velocities: [], tangents: [], curvatures: [] };
+const PER_TARGET = {
+  weights: 1,
+  tolerance: [],
+  angle_tolerance: [],
+  velocities: [],
+  tangents: [],
+  curvatures: [],
+};
 
 // A function that gives an item a new value. It is made before a drag, from how things then stand.
 export function mover(item) {
@@ -22,7 +29,8 @@ export function mover(item) {
 // The job has the body where it stands in the first pose.
 function carryBody(table, { value, locked }, from, to) {
   const corners = from[2] === to[2] ? value : cornersOf(value);
-  if (!locked) table.task.body = corners.map((at) => carried(at, from, to).map((own) => tidy(own, 4)));
+  if (!locked)
+    table.task.body = corners.map((at) => carried(at, from, to).map((own) => tidy(own, 4)));
 }
 
 // With no place, the pivot is free again.
@@ -37,7 +45,8 @@ export function addTarget(table, key, row) {
   for (const [name, blank] of Object.entries(PER_TARGET)) {
     if (Array.isArray(task[name]) && task[name].length === count) task[name].push(blank);
   }
-  if (Array.isArray(task.timing) && count > 1) task.timing.push(2 * task.timing.at(-1) - task.timing.at(-2));
+  if (Array.isArray(task.timing) && count > 1)
+    task.timing.push(2 * task.timing.at(-1) - task.timing.at(-2));
   task[key].push(row);
 }
 
@@ -50,7 +59,8 @@ function removeTarget(table, key, k) {
 // Other targets altogether. What was said of each old one, or of their file, goes with them.
 export function setPath(table, points, closed) {
   const { task } = table;
-  for (const name of ["timing", ...Object.keys(PER_TARGET)]) if (Array.isArray(task[name])) delete task[name];
+  for (const name of ["timing", ...Object.keys(PER_TARGET)])
+    if (Array.isArray(task[name])) delete task[name];
   dropFileKeys(task);
   task.points = points;
   write(table, ["task", "closed"], closed || undefined);

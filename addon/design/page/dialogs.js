@@ -16,7 +16,9 @@ export function toast(message) {
 // Resolves to the label of the button that was pressed, or to "" on Escape. The first is usual.
 export function ask(title, content, labels = ["Close"]) {
   const dialog = byId("dialog");
-  const buttons = labels.map((value, k) => html("button", { value, class: !k && "primary" }, value));
+  const buttons = labels.map((value, k) =>
+    html("button", { value, class: !k && "primary" }, value),
+  );
   const row = html("div", { class: "buttons" }, buttons);
   const body = typeof content === "string" ? html("p", {}, content) : content;
   fill(dialog, html("form", { method: "dialog" }, html("h2", {}, title), body, row));

@@ -26,7 +26,10 @@ export function fill(element, ...children) {
   element.replaceChildren(...kept);
 }
 
-export const classes = (flags) => Object.keys(flags).filter((name) => flags[name]).join(" ");
+export const classes = (flags) =>
+  Object.keys(flags)
+    .filter((name) => flags[name])
+    .join(" ");
 
 export function button(label, onclick, properties = {}) {
   return html("button", { type: "button", onclick, ...properties }, label);

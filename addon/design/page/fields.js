@@ -8,7 +8,8 @@ import { tidy } from "./plane.js";
 
 // The build's settings do not call for another linkage.
 const howFor = (keys) => ({ keepsChoice: keys[0] === "build", follows: true });
-const set = (keys, value, how) => edit((table) => write(table, keys, value), { ...howFor(keys), ...how });
+const set = (keys, value, how) =>
+  edit((table) => write(table, keys, value), { ...howFor(keys), ...how });
 
 export function field(label, keys, ...inputs) {
   const names = `field${inputs.length > 1 ? " sliding" : ""}${blamed().has(idOf(keys)) ? " blamed" : ""}`;
@@ -23,10 +24,16 @@ export function numberBox(id, label, value, done, { blank, disabled = false } = 
     target.setCustomValidity(valid ? "" : "Type a number.");
     if (target.reportValidity()) done(typed ? Number(typed) : undefined);
   };
-  const text = typeof value === "number" ? String(tidy(value)) : value ?? "";
+  const text = typeof value === "number" ? String(tidy(value)) : (value ?? "");
   return html("input", {
-    type: "text", inputmode: "decimal", "data-id": id, "aria-label": label, value: text,
-    placeholder: blank, disabled, onchange,
+    type: "text",
+    inputmode: "decimal",
+    "data-id": id,
+    "aria-label": label,
+    value: text,
+    placeholder: blank,
+    disabled,
+    onchange,
   });
 }
 
@@ -39,7 +46,8 @@ function boxFor(label, keys, blank) {
   return numberBox(idOf(keys), label, shown, (typed) => set(keys, typed), { blank, disabled });
 }
 
-export const numberField = (label, keys, blank = "") => field(label, keys, boxFor(label, keys, blank));
+export const numberField = (label, keys, blank = "") =>
+  field(label, keys, boxFor(label, keys, blank));
 
 const spans = new Map(); // of each slider, which must not shift under the pointer
 
@@ -51,7 +59,9 @@ function spanOf(keys, value) {
   if (known && known.min <= value && value <= known.max) return known;
   const isWhole = Number.isInteger(value) && Math.abs(value) > 1 && !keys.at(-1).includes("ratio");
   const step = isWhole ? 1 : 10 ** Math.floor(Math.log10(Math.abs(value) || 10)) / 20;
-  const ends = (value ? [value / 2, value * 2] : [-10, 10]).map((end) => tidy(Math.round(end / step) * step));
+  const ends = (value ? [value / 2, value * 2] : [-10, 10]).map((end) =>
+    tidy(Math.round(end / step) * step),
+  );
   spans.set(idOf(keys), { min: Math.min(...ends), max: Math.max(...ends), step });
   return spans.get(idOf(keys));
 }
@@ -66,8 +76,13 @@ export function sliderField(label, keys, usual) {
     set(keys, target.valueAsNumber, { dragging: true });
   };
   const slider = html("input", {
-    type: "range", "data-id": `slider ${idOf(keys)}`, "aria-label": `${label} slider`,
-    ...spanOf(keys, value), value, oninput, onchange: endDrag,
+    type: "range",
+    "data-id": `slider ${idOf(keys)}`,
+    "aria-label": `${label} slider`,
+    ...spanOf(keys, value),
+    value,
+    oninput,
+    onchange: endDrag,
   });
   return field(label, keys, slider, box);
 }
@@ -86,13 +101,21 @@ export function textField(label, keys, usual) {
       target.reportValidity();
     }
   };
-  const properties = { type: "text", "data-id": idOf(keys), value: shown(value), placeholder: shown(usual), onchange };
+  const properties = {
+    type: "text",
+    "data-id": idOf(keys),
+    value: shown(value),
+    placeholder: shown(usual),
+    onchange,
+  };
   return field(label, keys, html("input", { ...properties, disabled: isFormula(value) }));
 }
 
 export function menu(id, value, choices, done) {
   const listed = choices.includes(value) ? choices : [...choices, value];
-  const options = listed.map((own) => html("option", { value: own, selected: own === value }, own || "usual"));
+  const options = listed.map((own) =>
+    html("option", { value: own, selected: own === value }, own || "usual"),
+  );
   const onchange = ({ target }) => done(target.value);
   return html("select", { "data-id": id, disabled: isFormula(value), onchange }, options);
 }
@@ -101,21 +124,35 @@ export function menu(id, value, choices, done) {
 export function menuField(label, keys, choices) {
   const value = read(job.table, keys) ?? choices[0];
   if (typeof value !== "string") return numberField(label, keys);
-  return field(label, keys, menu(idOf(keys), value, choices, (own) => set(keys, own || undefined)));
+  return field(
+    label,
+    keys,
+    menu(idOf(keys), value, choices, (own) => set(keys, own || undefined)),
+  );
 }
 
 export function checkBox(id, checked, done) {
-  return html("input", { type: "checkbox", "data-id": id, checked, onchange: ({ target }) => done(target.checked) });
+  return html("input", {
+    type: "checkbox",
+    "data-id": id,
+    checked,
+    onchange: ({ target }) => done(target.checked),
+  });
 }
 
 export function flagField(label, keys) {
-  return field(label, keys, checkBox(idOf(keys), read(job.table, keys) === true, (on) => set(keys, on || undefined)));
+  return field(
+    label,
+    keys,
+    checkBox(idOf(keys), read(job.table, keys) === true, (on) => set(keys, on || undefined)),
+  );
 }
 
 // Fill a panel anew. The field in use keeps the focus, and what is being typed or slid in it.
 export function refill(panel, ...children) {
   const active = panel.contains(document.activeElement) ? document.activeElement : null;
-  const typing = active?.type === "text" && active.value !== active.defaultValue && !entered.has(active);
+  const typing =
+    active?.type === "text" && active.value !== active.defaultValue && !entered.has(active);
   if (typing || held?.isConnected) return;
   fill(panel, children);
   const id = active?.dataset.id;
@@ -133,8 +170,19 @@ export function watchFields(panel, redraw) {
     held = null;
   };
   panel.addEventListener("input", ({ target }) => entered.delete(target), true);
-  panel.addEventListener("change", ({ target }) => (entered.add(target), target.matches("select") && letGo()), true);
+  panel.addEventListener(
+    "change",
+    ({ target }) => {
+      entered.add(target);
+      if (target.matches("select")) letGo();
+    },
+    true,
+  );
   panel.addEventListener("pointerdown", ({ target }) => (held = target), true);
-  panel.addEventListener("focusout", ({ target }) => target === held && target.matches("select") && letGo());
-  for (const name of ["pointerup", "pointercancel"]) addEventListener(name, () => held?.matches("select") || letGo());
+  panel.addEventListener(
+    "focusout",
+    ({ target }) => target === held && target.matches("select") && letGo(),
+  );
+  for (const name of ["pointerup", "pointercancel"])
+    addEventListener(name, () => held?.matches("select") || letGo());
 }

@@ -1,12 +1,22 @@
 // Opening, saving and making; and files that are dropped on the page.
 
 import { answers, isSettled, shownCandidate, wanting, whenSettled } from "./answers.js";
-import { isDrawing, load } from "./backdrop.js";
+import { isDrawing, load, UNSEARCHED } from "./backdrop.js";
 import { setPath } from "./changes.js";
 import { ask, askFor, toast } from "./dialogs.js";
 import { byId, html } from "./dom.js";
 import { select } from "./items.js";
-import { drafts, edit, forgetDraft, isSaved, job, kind, noteChoice, noteSaved, open, replace } from "./job.js";
+import {
+  drafts,
+  edit,
+  forgetDraft,
+  job,
+  kind,
+  noteChoice,
+  noteSaved,
+  open,
+  replace,
+} from "./job.js";
 import { tidy } from "./plane.js";
 import { call, upload } from "./server.js";
 import { fitAll } from "./stage.js";
@@ -37,14 +47,23 @@ export const openByName = async (name) => openJob(await call("opened", { name })
 function noteShown() {
   const shown = shownCandidate();
   if (!shown) return;
-  const held = job.table.chosen && !answers.candidates.findings.some(({ code, severity }) => code === "chosen" && severity !== "note");
+  const held =
+    job.table.chosen &&
+    !answers.candidates.findings.some(
+      ({ code, severity }) => code === "chosen" && severity !== "note",
+    );
   const isChoice = SEARCHED.includes(kind()) || answers.candidates.listed.length > 1;
   if (!held) noteChoice(isChoice ? shown.chosen : undefined);
 }
 
 // Whether it was written.
 async function write(name = job.name) {
-  const sent = { name, text: job.text, table: job.table, version: name === job.name ? job.version : null };
+  const sent = {
+    name,
+    text: job.text,
+    table: job.table,
+    version: name === job.name ? job.version : null,
+  };
   try {
     noteSaved(sent, (await call("save", sent)).version);
     return true;
@@ -95,9 +114,23 @@ export async function make() {
   } finally {
     Object.assign(control, { disabled: false, textContent: "Make" });
   }
-  const link = (file, words) => html("a", { href: `made/${encodeURIComponent(job.name)}/${file}`, target: "_blank", rel: "noopener" }, words);
-  const where = html("p", {}, "The cut files, solids and shopping list are in ", html("b", {}, made.folder), ". Open ",
-    link("report.html", "the report"), " or ", link("drawings.pdf", "the drawings and steps"), ".");
+  const link = (file, words) =>
+    html(
+      "a",
+      { href: `made/${encodeURIComponent(job.name)}/${file}`, target: "_blank", rel: "noopener" },
+      words,
+    );
+  const where = html(
+    "p",
+    {},
+    "The cut files, solids and shopping list are in ",
+    html("b", {}, made.folder),
+    ". Open ",
+    link("report.html", "the report"),
+    " or ",
+    link("drawings.pdf", "the drawings and steps"),
+    ".",
+  );
   await ask(made.ok ? "Made" : "Nothing was made", [made.ok && where, html("pre", {}, made.said)]);
 }
 
@@ -105,23 +138,33 @@ export async function copyAsPython() {
   await whenSettled();
   const script = shownCandidate()?.script;
   if (!script) return toast("There is no linkage to copy yet.");
-  const copied = await navigator.clipboard?.writeText(script).then(() => true, () => false);
-  await ask(copied ? "Copied. Paste it into your editor" : "Copy this into your editor", html("pre", {}, script));
+  const copied = await navigator.clipboard?.writeText(script).then(
+    () => true,
+    () => false,
+  );
+  await ask(
+    copied ? "Copied. Paste it into your editor" : "Copy this into your editor",
+    html("pre", {}, script),
+  );
 }
 
 // With no server, the browser saves it. The old text's comments go along at the end.
 export function download() {
   const comments = job.text.split("\n").filter((line) => line.includes("#"));
   const old = comments.map((line) => `# ${line}\n`).join("");
-  const text = isSaved() && !comments.length ? job.text : plainToml(job.table) + (old && `\n# The comments of the file:\n${old}`);
-  const href = URL.createObjectURL(new Blob([text || plainToml(job.table)], { type: "application/toml" }));
+  const text = plainToml(job.table) + (old && `\n# The comments of the file:\n${old}`);
+  const href = URL.createObjectURL(new Blob([text], { type: "application/toml" }));
   html("a", { href, download: job.name }).click();
 }
 
 // Whether the job that is open may be left.
 export async function mayLeave() {
   if (job.name === null || !drafts(place.folder).some(({ name }) => name === job.name)) return true;
-  const answer = await ask("Unsaved work", `${job.name} has changes that are not saved.`, ["Save", "Discard them", "Cancel"]);
+  const answer = await ask("Unsaved work", `${job.name} has changes that are not saved.`, [
+    "Save",
+    "Discard them",
+    "Cancel",
+  ]);
   if (answer === "Discard them") forgetDraft();
   return answer === "Save" ? save() : answer === "Discard them";
 }
@@ -137,8 +180,13 @@ export async function takeFile(file) {
     return replace(text, table);
   }
   const { name } = await upload(file);
-  const isSketch = /\.dxf$/i.test(name) && kind() === "mechanism"
-    && (await ask(name, "Is it a sketch of a linkage, or something to trace over?", ["Trace over it", "A linkage"])) === "A linkage";
+  const isSketch =
+    /\.dxf$/i.test(name) &&
+    kind() === "mechanism" &&
+    (await ask(name, "Is it a sketch of a linkage, or something to trace over?", [
+      "Trace over it",
+      "A linkage",
+    ])) === "A linkage";
   if (!needsJob(name) || isSketch) {
     const opened = await call("opened", { name });
     if (await mayLeave()) await openJob(opened);
@@ -158,13 +206,16 @@ function takeTable(name) {
 async function takeBackdrop(file) {
   const { aspect, curves } = await load(file);
   const width = tidy(breadth(), 2);
-  const at = [middle()[0] - width / 2, middle()[1] - (width * aspect) / 2].map((own) => tidy(own, 2));
+  const at = [middle()[0] - width / 2, middle()[1] - (width * aspect) / 2].map((own) =>
+    tidy(own, 2),
+  );
   const isThePath = kind() === "path" && curves?.length === 1 && !job.table.task.points?.length;
   edit((table) => {
     table.backdrop = isDrawing(file) ? { file } : { file, at, width };
-  }, { keepsChoice: true });
+  }, UNSEARCHED);
   if (isThePath) select(["backdrop", 0]);
-  else if (curves) toast("Click one of its curves to use it, or trace over it: the pointer snaps to it.");
+  else if (curves)
+    toast("Click one of its curves to use it, or trace over it: the pointer snaps to it.");
   setTool(curves ? "select" : "scale");
   fitAll();
 }

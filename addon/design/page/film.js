@@ -10,13 +10,15 @@ export class Film {
     this.plan = plan;
     this.element = svg("g", { class: "film" });
     this.groups = [];
-    this.shapes = plan.shapes.map((shape) => this.add(shape.link, {
-      d: shape.lines.map((line) => through(line)).join(""),
-      class: classes({ part: shape.part, faint: shape.faint }),
-      fill: shape.fill,
-      "fill-opacity": shape.opacity,
-      stroke: shape.stroke,
-    }));
+    this.shapes = plan.shapes.map((shape) =>
+      this.add(shape.link, {
+        d: shape.lines.map((line) => through(line)).join(""),
+        class: classes({ part: shape.part, faint: shape.faint }),
+        fill: shape.fill,
+        "fill-opacity": shape.opacity,
+        stroke: shape.stroke,
+      }),
+    );
     for (const { link, at } of plan.stack.length ? [] : Object.values(plan.points)) {
       for (const name of ["pin", "pin hole"]) this.add(link, { class: name, d: dots([at]) });
     }
@@ -43,7 +45,10 @@ export class Film {
   show(phase) {
     const { times, frames, links, drive } = this.plan;
     const time = phase * this.seconds;
-    const next = Math.max(1, times.findIndex((own) => own >= time));
+    const next = Math.max(
+      1,
+      times.findIndex((own) => own >= time),
+    );
     const share = (time - times[next - 1]) / (times[next] - times[next - 1] || 1);
     const between = (value) => value(frames[next - 1]) * (1 - share) + value(frames[next]) * share;
     for (const { link, element } of this.groups.filter((group) => this.moves(group.link))) {
@@ -59,7 +64,9 @@ export class Film {
   phaseAt(wanted) {
     const { times, frames, drive } = this.plan;
     const laps = wanted < drive[0] - 1 || wanted > drive.at(-1) + 1 ? [-360, 0, 360] : [0];
-    const gaps = frames.map((frame) => Math.min(...laps.map((lap) => Math.abs(drive[frame] - wanted - lap))));
+    const gaps = frames.map((frame) =>
+      Math.min(...laps.map((lap) => Math.abs(drive[frame] - wanted - lap))),
+    );
     return times[gaps.indexOf(Math.min(...gaps))] / this.seconds;
   }
 
@@ -67,13 +74,17 @@ export class Film {
   swept() {
     const { links, shapes, drive, trace } = this.plan;
     const stride = Math.ceil(drive.length / FRAMES_MEASURED);
-    return trace.concat(shapes.flatMap(({ link, lines: [line] }) => {
-      const some = line.filter((_, k) => k % Math.ceil(line.length / 8) === 0);
-      if (!this.moves(link)) return some;
-      const { anchor, track } = links[link];
-      const rows = track.filter((_, k) => k % stride === 0);
-      return rows.flatMap((row) => some.map((at) => plus(row, turned(minus(at, anchor), row[2]))));
-    }));
+    return trace.concat(
+      shapes.flatMap(({ link, lines: [line] }) => {
+        const some = line.filter((_, k) => k % Math.ceil(line.length / 8) === 0);
+        if (!this.moves(link)) return some;
+        const { anchor, track } = links[link];
+        const rows = track.filter((_, k) => k % stride === 0);
+        return rows.flatMap((row) =>
+          some.map((at) => plus(row, turned(minus(at, anchor), row[2]))),
+        );
+      }),
+    );
   }
 
   // Mark the parts, links and pins of these names.

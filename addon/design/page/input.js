@@ -18,7 +18,9 @@ const canvas = byId("canvas");
 let drag = null;
 
 function pointerOf(event) {
-  const under = document.elementsFromPoint(event.clientX, event.clientY).find((own) => grips.has(own));
+  const under = document
+    .elementsFromPoint(event.clientX, event.clientY)
+    .find((own) => grips.has(own));
   return { event, place: placeOf(event), grip: grips.get(under) };
 }
 
@@ -27,14 +29,19 @@ function press(event) {
   canvas.focus(); // which enters a value that is being typed
   const start = pointerOf(event);
   canvas.setPointerCapture(event.pointerId);
-  drag = { from: event, moved: false, follows: (event.button ? panning(start) : tool().press(start)) ?? {} };
+  drag = {
+    from: event,
+    moved: false,
+    follows: (event.button ? panning(start) : tool().press(start)) ?? {},
+  };
 }
 
 function move(event) {
   const pointer = pointerOf(event);
   byId("cursor").value = `${pointer.place.map(fine).join(", ")} ${unitName()}`;
-  if (!drag) return void tool().hover?.(pointer);
-  drag.moved ||= Math.hypot(event.clientX - drag.from.clientX, event.clientY - drag.from.clientY) > SLOP;
+  if (!drag) return tool().hover?.(pointer);
+  drag.moved ||=
+    Math.hypot(event.clientX - drag.from.clientX, event.clientY - drag.from.clientY) > SLOP;
   if (drag.moved) drag.follows.move?.(pointer);
 }
 
@@ -67,7 +74,9 @@ function nudge(way) {
   const only = item.type === "path" ? selection.corner : undefined;
   const each = (at, k) => (only === undefined || k === only ? moved(at) : at);
   const set = mover(item);
-  edit((table) => set(table, Array.isArray(item.value[0]) ? item.value.map(each) : moved(item.value)));
+  edit((table) =>
+    set(table, Array.isArray(item.value[0]) ? item.value.map(each) : moved(item.value)),
+  );
 }
 
 const KEYS = {
@@ -95,7 +104,13 @@ function wheel(event) {
 }
 
 export function startInput() {
-  const listeners = { pointerdown: press, pointermove: move, pointerup: release, pointercancel: cancel, keydown: key };
+  const listeners = {
+    pointerdown: press,
+    pointermove: move,
+    pointerup: release,
+    pointercancel: cancel,
+    keydown: key,
+  };
   for (const [name, listener] of Object.entries(listeners)) canvas.addEventListener(name, listener);
   canvas.addEventListener("wheel", wheel, { passive: false });
   canvas.addEventListener("contextmenu", (event) => event.preventDefault());

@@ -14,38 +14,70 @@ const MOST_ROWS = 12;
 
 const small = (label, action, title) => button(label, action, { class: "small", title });
 const buttons = (...some) => html("div", { class: "buttons" }, some);
-const headings = (...words) => html("div", { class: "row" }, html("b"), words.map((word) => html("span", {}, word)), words.length > 2 && html("i"));
+const headings = (...words) =>
+  html(
+    "div",
+    { class: "row" },
+    html("b"),
+    words.map((word) => html("span", {}, word)),
+    words.length > 2 && html("i"),
+  );
 
 // The boxes for one row of numbers: an item's value, or its `corner`.
 function row(item, title, corner, ...more) {
   const keys = corner === undefined ? item.keys : [...item.keys, corner];
   const numbers = corner === undefined ? item.value : item.value[corner];
   const boxes = numbers.map((value, k) => {
-    const changed = (typed) => (corner === undefined ? numbers.with(k, typed) : item.value.with(corner, numbers.with(k, typed)));
+    const changed = (typed) =>
+      corner === undefined
+        ? numbers.with(k, typed)
+        : item.value.with(corner, numbers.with(k, typed));
     const done = (typed) => edit((table) => mover(item)(table, changed(typed)));
     const label = `${item.label}${corner === undefined ? "" : ` ${corner + 1}`} ${["x", "y", "angle"][k]}`;
     return numberBox(idOf([...keys, k]), label, tidy(value, 4), done, { disabled: item.locked });
   });
-  return html("div", { class: blamed().has(idOf(keys)) ? "row blamed" : "row" }, html("b", {}, title), boxes, more);
+  return html(
+    "div",
+    { class: blamed().has(idOf(keys)) ? "row blamed" : "row" },
+    html("b", {}, title),
+    boxes,
+    more,
+  );
 }
 
 export function poseRows() {
-  const listed = poses().length > MOST_ROWS ? poses().filter((pose) => idOf(pose.keys) === selection.id) : poses();
+  const listed =
+    poses().length > MOST_ROWS
+      ? poses().filter((pose) => idOf(pose.keys) === selection.id)
+      : poses();
   const rows = listed.map((pose) => {
-    const remove = small("×", () => edit((table) => removeAt(table, pose.keys)), `Delete ${pose.label}`);
+    const remove = small(
+      "×",
+      () => edit((table) => removeAt(table, pose.keys)),
+      `Delete ${pose.label}`,
+    );
     return row(pose, String(pose.keys.at(-1) + 1), undefined, !pose.locked && remove);
   });
-  return rows.length > 0 && [
-    html("h3", {}, "Poses"),
-    headings(`x, ${unitName()}`, `y, ${unitName()}`, "angle, °"),
-    rows,
-    body() && buttons(small("Edit the body's outline", () => select(body().keys))),
-  ];
+  return (
+    rows.length > 0 && [
+      html("h3", {}, "Poses"),
+      headings(`x, ${unitName()}`, `y, ${unitName()}`, "angle, °"),
+      rows,
+      body() && buttons(small("Edit the body's outline", () => select(body().keys))),
+    ]
+  );
 }
 
 function outlineRows(item) {
-  const corners = [...item.value.keys()].filter((k) => item.value.length <= MOST_ROWS || k === selection.corner);
-  if (!corners.length) return html("p", { class: "aside" }, `${item.value.length} points. Pick one to type its place.`);
+  const corners = [...item.value.keys()].filter(
+    (k) => item.value.length <= MOST_ROWS || k === selection.corner,
+  );
+  if (!corners.length)
+    return html(
+      "p",
+      { class: "aside" },
+      `${item.value.length} points. Pick one to type its place.`,
+    );
   return [headings("x", "y"), corners.map((k) => row(item, String(k + 1), k))];
 }
 
@@ -53,7 +85,14 @@ function jointRows(item) {
   const { task } = job.table;
   const point = item.label;
   const slider = mechanism.sliderAt(task, point);
-  const slide = (angle) => edit((table) => mechanism.setSlider(table.task, point, turned([1, 0], angle).map((own) => tidy(own, 9))));
+  const slide = (angle) =>
+    edit((table) =>
+      mechanism.setSlider(
+        table.task,
+        point,
+        turned([1, 0], angle).map((own) => tidy(own, 9)),
+      ),
+    );
   const guides = slider && Object.keys(task.links).filter((link) => link !== slider.link);
   const guide = (link) => edit((table) => (mechanism.sliderAt(table.task, point).guide = link));
   const fix = (on) => edit((table) => mechanism.setFixed(table.task, point, on));
@@ -62,13 +101,23 @@ function jointRows(item) {
     row(item, ""),
     field("Fixed to the frame", [], checkBox("fixed", mechanism.isFixed(task, point), fix)),
     slider && [
-      field("Slides at, °", [], numberBox("slides", "Slides at", tidy(heading(slider.direction), 3), slide)),
+      field(
+        "Slides at, °",
+        [],
+        numberBox("slides", "Slides at", tidy(heading(slider.direction), 3), slide),
+      ),
       field("Along", [], menu("guide", slider.guide, guides, guide)),
     ],
     buttons(
       small("Trace its curve", () => edit((table) => mechanism.setTraced(table.task, point))),
-      slider && small("Drive by its slider", () => edit((table) => (table.task.driver = { link: slider.link }))),
-      slider && small("Remove its slider", () => edit((table) => mechanism.removeLink(table.task, slider.link))),
+      slider &&
+        small("Drive by its slider", () =>
+          edit((table) => (table.task.driver = { link: slider.link })),
+        ),
+      slider &&
+        small("Remove its slider", () =>
+          edit((table) => mechanism.removeLink(table.task, slider.link)),
+        ),
     ),
   ];
 }
@@ -76,27 +125,47 @@ function jointRows(item) {
 function linkRows({ label: link, value: [a, b] }) {
   const { task } = job.table;
   const [first, second] = task.links[link];
-  const end = (length) => plus(a, times(minus(b, a), length / distance(a, b))).map((own) => tidy(own));
+  const end = (length) =>
+    plus(a, times(minus(b, a), length / distance(a, b))).map((own) => tidy(own));
   const resize = (length) => edit((table) => (table.task.points[second] = end(length)));
   const drives = task.driver?.link === link;
   const drive = small("Make it the driver", () => edit((table) => (table.task.driver = { link })));
   return [
-    field(`${first} to ${second}, ${unitName()}`, [], numberBox("length", "Length", tidy(distance(a, b), 4), resize)),
-    html("p", { class: "aside" }, `A new length moves ${second}.${drives ? " This link drives." : ""}`),
+    field(
+      `${first} to ${second}, ${unitName()}`,
+      [],
+      numberBox("length", "Length", tidy(distance(a, b), 4), resize),
+    ),
+    html(
+      "p",
+      { class: "aside" },
+      `A new length moves ${second}.${drives ? " This link drives." : ""}`,
+    ),
     !drives && mechanism.canDrive(task, link) && buttons(drive),
   ];
 }
 
 function pivotRows(item) {
   const free = () => edit((table) => fixPivot(table, item.keys.at(-1)));
-  const words = "Drag it, or type its place, to fix it. With three or four poses, it is sound in the green shade.";
-  return [headings("x", "y"), row(item, ""), html("p", { class: "aside" }, words), item.fixed && buttons(small("Free it", free))];
+  const words =
+    "Drag it, or type its place, to fix it. With three or four poses, it is sound in the green shade.";
+  return [
+    headings("x", "y"),
+    row(item, ""),
+    html("p", { class: "aside" }, words),
+    item.fixed && buttons(small("Free it", free)),
+  ];
 }
 
 function curveRows({ value, closed }) {
   const points = value.map((at) => at.map((own) => tidy(own, 3)));
-  const use = (words, change) => small(`Use as ${words}`, () => (edit(change, { follows: true }), select(null)));
-  const region = (sort, words) => closed && use(words, (table) => setRegion(table, sort, cornersOnly(points)));
+  const use = (words, change) =>
+    small(`Use as ${words}`, () => {
+      edit(change, { follows: true });
+      select(null);
+    });
+  const region = (sort, words) =>
+    closed && use(words, (table) => setRegion(table, sort, cornersOnly(points)));
   const asPath = (table) => {
     setPath(table, points, closed);
     table.task.family ??= "any";
@@ -107,23 +176,37 @@ function curveRows({ value, closed }) {
     region("mount", "the mount"),
     region("obstacle", "an obstacle"),
   ];
-  return uses.some(Boolean) ? buttons(uses) : html("p", { class: "aside" }, "The pointer snaps to this curve.");
+  return uses.some(Boolean)
+    ? buttons(uses)
+    : html("p", { class: "aside" }, "The pointer snaps to this curve.");
 }
 
 // Without the points that lie along a straight side.
 function cornersOnly(loop) {
   return loop.filter((at, k) => {
-    const turn = heading(minus(loop[(k + 1) % loop.length], at)) - heading(minus(at, loop.at(k - 1)));
+    const turn =
+      heading(minus(loop[(k + 1) % loop.length], at)) - heading(minus(at, loop.at(k - 1)));
     return Math.abs(((turn + 540) % 360) - 180) > 0.2;
   });
 }
 
-const ROWS = { region: outlineRows, path: outlineRows, joint: jointRows, link: linkRows, pivot: pivotRows, curve: curveRows };
+const ROWS = {
+  region: outlineRows,
+  path: outlineRows,
+  joint: jointRows,
+  link: linkRows,
+  pivot: pivotRows,
+  curve: curveRows,
+};
 
 export function selectedRows() {
   const item = selected();
   if (!item || item.type === "pose") return null;
   const removable = !item.locked && item.type !== "pivot";
   const title = `${{ joint: "Pin ", pivot: "Pivot " }[item.type] ?? ""}${item.label}`;
-  return [html("h3", {}, title), ROWS[item.type](item), removable && buttons(small("Delete", removeSelected))];
+  return [
+    html("h3", {}, title),
+    ROWS[item.type](item),
+    removable && buttons(small("Delete", removeSelected)),
+  ];
 }

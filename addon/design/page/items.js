@@ -21,7 +21,8 @@ const PIVOTS = ["O2", "O4"];
 
 const isRow = (value, length) =>
   Array.isArray(value) && value.length === length && value.every(Number.isFinite);
-const isOutline = (value) => Array.isArray(value) && value.length > 0 && value.every((row) => isRow(row, 2));
+const isOutline = (value) =>
+  Array.isArray(value) && value.length > 0 && value.every((row) => isRow(row, 2));
 
 // A list of one, or an empty one if the job has nothing there that can be drawn.
 function item(keys, type, label, fits, more = {}) {
@@ -48,35 +49,51 @@ function each(keys, make) {
 }
 
 export function poses() {
-  return each(["task", "poses"], (keys, k) => item(keys, "pose", `pose ${k + 1}`, (row) => isRow(row, 3)));
+  return each(["task", "poses"], (keys, k) =>
+    item(keys, "pose", `pose ${k + 1}`, (row) => isRow(row, 3)),
+  );
 }
 
-export const body = () => item(["task", "body"], "region", "body", isOutline, { style: "target" })[0];
+export const body = () =>
+  item(["task", "body"], "region", "body", isOutline, { style: "target" })[0];
 
 export function path() {
   const closed = Boolean(job.table.task?.closed ?? answers.values.task?.closed);
-  return kind() === "mechanism" ? undefined : item(["task", "points"], "path", "path", isOutline, { closed })[0];
+  return kind() === "mechanism"
+    ? undefined
+    : item(["task", "points"], "path", "path", isOutline, { closed })[0];
 }
 
 function regions() {
-  const single = REGIONS.flatMap(([keys, style, label]) => item(keys, "region", label, isOutline, { style }));
+  const single = REGIONS.flatMap(([keys, style, label]) =>
+    item(keys, "region", label, isOutline, { style }),
+  );
   const listed = REGION_LISTS.flatMap(([list, word]) =>
-    each(list, (keys, k) => item(keys, "region", `${word} ${k + 1}`, isOutline, { style: "obstacle" })));
+    each(list, (keys, k) =>
+      item(keys, "region", `${word} ${k + 1}`, isOutline, { style: "obstacle" }),
+    ),
+  );
   return [...single, ...listed];
 }
 
-export function joints() {
+function joints() {
   if (kind() !== "mechanism") return [];
-  return each(["task", "points"], (keys, name) => item(keys, "joint", name, (row) => isRow(row, 2)));
+  return each(["task", "points"], (keys, name) =>
+    item(keys, "joint", name, (row) => isRow(row, 2)),
+  );
 }
 
 function links() {
   const at = new Map(joints().map((joint) => [joint.label, joint.value]));
   const { links: own, ground } = job.table.task;
-  const moving = Object.entries(own ?? {}).filter(([name, on]) => name !== ground && Array.isArray(on));
+  const moving = Object.entries(own ?? {}).filter(
+    ([name, on]) => name !== ground && Array.isArray(on),
+  );
   return moving.flatMap(([name, on]) => {
     const value = on.filter((point) => at.has(point)).map((point) => at.get(point));
-    return value.length > 1 ? [{ keys: ["task", "links", name], type: "link", label: name, value }] : [];
+    return value.length > 1
+      ? [{ keys: ["task", "links", name], type: "link", label: name, value }]
+      : [];
   });
 }
 
@@ -84,7 +101,9 @@ function links() {
 export function pivots() {
   if (kind() !== "motion" && kind() !== "path") return [];
   const keys = (k) => ["task", "fixed_pivots", k];
-  const fixed = PIVOTS.map((name, k) => item(keys(k), "pivot", name, (row) => isRow(row, 2), { fixed: true })[0]);
+  const fixed = PIVOTS.map(
+    (name, k) => item(keys(k), "pivot", name, (row) => isRow(row, 2), { fixed: true })[0],
+  );
   const found = PIVOTS.map((name) => answers.linkage?.plan.points[name]?.at);
   const [given] = fixed.filter(Boolean);
   // The search may let the other side drive, and then the names change places.
@@ -92,20 +111,29 @@ export function pivots() {
   const other = given && found.every(Boolean) && found.toSorted((a, b) => apart(b) - apart(a))[0];
   return PIVOTS.flatMap((label, k) => {
     const at = other || found[k];
-    return fixed[k] ?? (at ? { keys: keys(k), type: "pivot", label, value: times(at, 1 / unit()) } : []);
+    return (
+      fixed[k] ?? (at ? { keys: keys(k), type: "pivot", label, value: times(at, 1 / unit()) } : [])
+    );
   });
 }
 
 function curves() {
-  return backdropCurves().map(({ points, closed }, k) => (
-    { keys: ["backdrop", k], type: "curve", label: `curve ${k + 1}`, value: points, closed, locked: true }
-  ));
+  return backdropCurves().map(({ points, closed }, k) => ({
+    keys: ["backdrop", k],
+    type: "curve",
+    label: `curve ${k + 1}`,
+    value: points,
+    closed,
+    locked: true,
+  }));
 }
 
 // From the back to the front.
 export function items() {
   const drawn = kind() === "mechanism" ? [...links(), ...joints()] : [];
-  return [...curves(), ...regions(), ...poses(), body(), path(), ...drawn, ...pivots()].filter(Boolean);
+  return [...curves(), ...regions(), ...poses(), body(), path(), ...drawn, ...pivots()].filter(
+    Boolean,
+  );
 }
 
 export const idOf = (keys) => JSON.stringify(keys);

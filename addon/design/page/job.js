@@ -24,7 +24,8 @@ export const canUndo = () => undone.length > 0;
 export const canRedo = () => redone.length > 0;
 export const kind = () => job.table.task?.kind;
 export const unitName = () => (unit() === 1 ? "mm" : job.table.units);
-export const unit = () => (Object.hasOwn(MILLIMETRES, job.table.units) ? MILLIMETRES[job.table.units] : 1);
+export const unit = () =>
+  Object.hasOwn(MILLIMETRES, job.table.units) ? MILLIMETRES[job.table.units] : 1;
 
 function changed(how = {}) {
   if (!how.dragging && !how.opened) keepDraft();
@@ -137,7 +138,10 @@ export function drafts(inFolder) {
 // Values by their keys, such as ["task", "poses", 0].
 
 export function read(table, keys) {
-  return keys.reduce((own, key) => (own != null && Object.hasOwn(own, key) ? own[key] : undefined), table);
+  return keys.reduce(
+    (own, key) => (own != null && Object.hasOwn(own, key) ? own[key] : undefined),
+    table,
+  );
 }
 
 // Undefined removes the value.

@@ -9,7 +9,17 @@ import { pointed } from "./blame.js";
 import { guarded, toast } from "./dialogs.js";
 import { button, byId, fill, html, icon } from "./dom.js";
 import { forgetSpans, watchFields } from "./fields.js";
-import { copyAsPython, download, make, needsJob, openByName, place, save, saveAs, takeFile } from "./files.js";
+import {
+  copyAsPython,
+  download,
+  make,
+  needsJob,
+  openByName,
+  place,
+  save,
+  saveAs,
+  takeFile,
+} from "./files.js";
 import { drawGallery, startWith } from "./gallery.js";
 import { startInput } from "./input.js";
 import { onSelect, select } from "./items.js";
@@ -28,6 +38,10 @@ import { onView, redraw } from "./view.js";
 let fitting = false; // whether the view is still to be fitted to a job that has just been opened
 let following = false; // whether it is to widen for a linkage that is about to be found
 let dragging = false;
+
+function drawAll(...draws) {
+  for (const draw of draws) draw();
+}
 
 function showEditor(editing) {
   byId("editor").hidden = !editing;
@@ -55,11 +69,21 @@ function showTab(name) {
 
 function drawTools() {
   const offered = Object.entries(TOOLS).filter(([, own]) => isOffered(own));
-  const choose = (name) => (setTool(name), byId("canvas").focus());
+  const choose = (name) => {
+    setTool(name);
+    byId("canvas").focus();
+  };
   fill(
     byId("tools"),
-    offered.map(([name, own]) => button([icon(own.icon), own.label], () => choose(name), { "aria-pressed": String(own === tool()), title: own.hint })),
-    button([icon("M3 5h18v14H3zM3 17l6-6 5 5 3-3 4 4"), "File…"], () => byId("picker").click(), { title: "A photograph or drawing to trace over, a table of targets, or a mechanism" }),
+    offered.map(([name, own]) =>
+      button([icon(own.icon), own.label], () => choose(name), {
+        "aria-pressed": String(own === tool()),
+        title: own.hint,
+      }),
+    ),
+    button([icon("M3 5h18v14H3zM3 17l6-6 5 5 3-3 4 4"), "File…"], () => byId("picker").click(), {
+      title: "A photograph or drawing to trace over, a table of targets, or a mechanism",
+    }),
   );
   byId("how").textContent = tool().hint;
   byId("canvas").classList.toggle("drawing", tool() !== TOOLS.select);
@@ -91,7 +115,7 @@ function drawAnswers(what) {
   drawMachine();
   drawOverlay();
   drawStatus();
-  if (what === "asked" || !dragging) drawShade(), drawCandidates();
+  if (what === "asked" || !dragging) drawAll(drawShade, drawCandidates);
   if (!dragging) drawPanels();
   if (fitting && ["asked", "read", "linkage", "built"].includes(what)) fitAll();
   if (following && (what === "candidates" || what === "built")) keepInView();
@@ -102,26 +126,35 @@ function jobChanged(how) {
   dragging = Boolean(how.dragging);
   if (how.opened) {
     showEditor(Boolean(kind()));
-    [forgetSpans, forgetText, () => setTool("select"), () => select(null)].forEach((reset) => reset());
+    forgetSpans();
+    forgetText();
+    setTool("select");
+    select(null);
     showTab("design");
   }
   if (!how.quiet) following = how.follows || how.rank !== undefined;
   if (how.rank !== undefined) showTab("parts");
-  if (dragging) return void (fitting = false);
-  fitting ||= Boolean(how.opened);
+  fitting = !dragging && (fitting || Boolean(how.opened));
+  if (dragging) return;
   if (kind() && !how.quiet) showEditor(true);
-  [drawHeader, drawTools, drawBackdrop, drawText, redraw].forEach((draw) => draw());
+  drawAll(drawHeader, drawTools, drawBackdrop, drawText, redraw);
 }
 
 function pointAt(finding) {
   pointed.finding = finding;
   if (finding?.drive != null) stopAt(finding.drive);
-  [drawMachine, drawOverlay, drawStatus, drawParts].forEach((draw) => draw());
+  drawAll(drawMachine, drawOverlay, drawStatus, drawParts);
 }
 
-function lost() {
-  const words = "The server has stopped. Your work is kept in this browser: run mechsynth design in the same folder, and it is offered again.";
-  fill(byId("offline"), html("span", {}, words), button("Download the job", () => (job.name ? download() : toast("No job is open."))));
+function lost(wasOpen) {
+  const words = wasOpen
+    ? "The server has stopped. Your work is kept in this browser: run mechsynth design in the same folder, and it is offered again."
+    : "The server has too many pages open to search for this one. Close another, and load this again.";
+  fill(
+    byId("offline"),
+    html("span", {}, words),
+    button("Download the job", () => (job.name ? download() : toast("No job is open."))),
+  );
   byId("offline").hidden = false;
 }
 
@@ -129,34 +162,50 @@ function lost() {
 function afterTyping(action) {
   return guarded(async () => {
     document.activeElement?.blur();
-    if (await enterText()) await action();
-    else showTab("job"), toast("Correct the job's text first.");
+    if (await enterText()) return action();
+    showTab("job");
+    toast("Correct the job's text first.");
   });
 }
 
 function shortcut(event) {
   if (!(event.ctrlKey || event.metaKey) || byId("editor").hidden || byId("dialog").open) return;
   const { target } = event;
-  const typing = target.matches("textarea") || (target.type === "text" && target.value !== target.defaultValue);
-  const actions = { s: afterTyping(save), z: !typing && (event.shiftKey ? redo : undo), y: !typing && redo };
+  const typing =
+    target.matches("textarea") || (target.type === "text" && target.value !== target.defaultValue);
+  const actions = {
+    s: afterTyping(save),
+    z: !typing && (event.shiftKey ? redo : undo),
+    y: !typing && redo,
+  };
   const action = actions[event.key.toLowerCase()];
-  if (action) event.preventDefault(), action();
+  if (!action) return;
+  event.preventDefault();
+  action();
 }
 
 const dropped = guarded(async (file) => {
   if (!file) return;
-  if (byId("editor").hidden && needsJob(file.name) && !/\.toml$/i.test(file.name)) await startWith("stroke");
+  if (byId("editor").hidden && needsJob(file.name) && !/\.toml$/i.test(file.name))
+    await startWith("stroke");
   await takeFile(file);
 });
 
 function listen() {
   const clicks = {
     home: guarded(() => (byId("gallery").hidden || !kind() ? showGallery() : showEditor(true))),
-    undo, redo, fit: fitAll,
-    save: afterTyping(save), "save-as": afterTyping(saveAs), python: afterTyping(copyAsPython), make: afterTyping(make),
+    undo,
+    redo,
+    fit: fitAll,
+    save: afterTyping(save),
+    "save-as": afterTyping(saveAs),
+    python: afterTyping(copyAsPython),
+    make: afterTyping(make),
   };
-  for (const [id, action] of Object.entries(clicks)) byId(id).addEventListener("click", () => action());
-  for (const tab of byId("tabs").children) tab.addEventListener("click", () => showTab(tab.dataset.tab));
+  for (const [id, action] of Object.entries(clicks))
+    byId(id).addEventListener("click", () => action());
+  for (const tab of byId("tabs").children)
+    tab.addEventListener("click", () => showTab(tab.dataset.tab));
   byId("plates").addEventListener("change", drawMachine);
   byId("picker").addEventListener("change", async ({ target }) => {
     await dropped(target.files[0]);
@@ -175,8 +224,8 @@ function listen() {
   onView(drawOverlay);
   onTool(drawTools);
   onPointing(pointAt);
-  onSelect(() => [drawOverlay, drawShade, drawPanels].forEach((draw) => draw()));
-  onBackdrop(() => [drawBackdrop, drawOverlay].forEach((draw) => draw()));
+  onSelect(() => drawAll(drawOverlay, drawShade, drawPanels));
+  onBackdrop(() => drawAll(drawBackdrop, drawOverlay));
 }
 
 listen();

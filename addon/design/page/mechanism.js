@@ -2,7 +2,12 @@
 
 const JOINED = ["sliders", "slots", "gears", "cams", "genevas", "ratchets", "flexures"];
 
-export const blankMechanism = () => ({ kind: "mechanism", ground: "frame", points: {}, links: { frame: [] } });
+export const blankMechanism = () => ({
+  kind: "mechanism",
+  ground: "frame",
+  points: {},
+  links: { frame: [] },
+});
 
 function freeName(taken, name) {
   for (let k = 0; ; k++) if (!Object.hasOwn(taken, name(k))) return name(k);
@@ -10,7 +15,8 @@ function freeName(taken, name) {
 
 const letter = (k) => String.fromCharCode(65 + (k % 26)) + (k < 26 ? "" : Math.floor(k / 26) + 1);
 
-export const linksAt = (task, point) => Object.keys(task.links).filter((link) => task.links[link].includes(point));
+const linksAt = (task, point) =>
+  Object.keys(task.links).filter((link) => task.links[link].includes(point));
 export const isFixed = (task, point) => Boolean(task.links?.[task.ground]?.includes(point));
 export const sliderAt = (task, point) => task.sliders?.find((slider) => slider.at === point);
 
@@ -48,7 +54,8 @@ export function setSlider(task, point, direction) {
 export function setTraced(task, point) {
   const carriers = linksAt(task, point).filter((link) => link !== task.ground);
   const kept = carriers.includes(task.output?.link);
-  if (carriers.length) task.output = kept ? { ...task.output, point } : { link: carriers.at(-1), point };
+  if (carriers.length)
+    task.output = kept ? { ...task.output, point } : { link: carriers.at(-1), point };
 }
 
 export function removeJoint(task, point) {
@@ -67,15 +74,18 @@ export function removeLink(task, link) {
 
 // What names a point or a link that has gone.
 function dropLoose(task) {
-  for (const point of Object.keys(task.points)) if (!linksAt(task, point).length) delete task.points[point];
+  for (const point of Object.keys(task.points))
+    if (!linksAt(task, point).length) delete task.points[point];
   const stands = (own) =>
-    ["link", "guide", "leader", "arm", "pawl", "holding_pawl"].every((key) => !own[key] || own[key] in task.links)
-    && ["at", "point"].every((key) => !own[key] || own[key] in task.points);
+    ["link", "guide", "leader", "arm", "pawl", "holding_pawl"].every(
+      (key) => !own[key] || own[key] in task.links,
+    ) && ["at", "point"].every((key) => !own[key] || own[key] in task.points);
   for (const key of JOINED.filter((own) => task[own])) {
     task[key] = task[key].filter(stands);
     if (!task[key].length) delete task[key];
   }
-  for (const key of ["driver", "second_driver", "output"]) if (task[key] && !stands(task[key])) delete task[key];
+  for (const key of ["driver", "second_driver", "output"])
+    if (task[key] && !stands(task[key])) delete task[key];
   settle(task);
 }
 

@@ -1,13 +1,25 @@
 // The Design tab: the task, its numbers and its limits.
 
 import { answers, shownCandidate } from "./answers.js";
+import { UNSEARCHED } from "./backdrop.js";
 import { unlock } from "./changes.js";
 import { button, byId, html } from "./dom.js";
-import { field, flagField, menuField, numberBox, numberField, refill, sliderField, textField } from "./fields.js";
+import {
+  checkBox,
+  field,
+  flagField,
+  menuField,
+  numberBox,
+  numberField,
+  refill,
+  sliderField,
+  textField,
+} from "./fields.js";
 import { poseRows, selectedRows } from "./inspector.js";
 import { items } from "./items.js";
 import { edit, job, kind, read, unit, unitName, write } from "./job.js";
 
+const FULL_TURN = ["limits", "full_rotation"];
 const FAMILIES = ["four-bar", "any", "six-bar", "slider-crank", "geared-five-bar"];
 
 export const catalog = new Map(); // each item's parameters, with their defaults in mm
@@ -27,7 +39,9 @@ function control(keys, usual) {
 
 function numberRows() {
   const typed = Object.entries(job.table.numbers ?? {}).filter(([, value]) => isTyped(value));
-  return typed.length > 0 && [heading("Numbers"), typed.map(([name]) => control(["numbers", name]))];
+  return (
+    typed.length > 0 && [heading("Numbers"), typed.map(([name]) => control(["numbers", name]))]
+  );
 }
 
 function searchRows() {
@@ -47,7 +61,10 @@ function mechanismRows() {
   const travel = read(job.table, keys);
   if (!job.table.task.driver) return null;
   const end = (k) => {
-    const done = (typed) => edit((table) => write(table, keys, typed === undefined ? typed : (travel ?? [0, 0]).with(k, typed)));
+    const done = (typed) =>
+      edit((table) =>
+        write(table, keys, typed === undefined ? typed : (travel ?? [0, 0]).with(k, typed)),
+      );
     const label = `Travel ${["from", "to"][k]}`;
     return field(label, keys, numberBox(label, label, travel?.[k], done, { blank: "all of it" }));
   };
@@ -59,10 +76,22 @@ function parameterRows() {
   const { task } = job.table;
   const usual = catalog.get(task.item) ?? {};
   const names = [...new Set([...Object.keys(usual), ...Object.keys(task)])];
-  const shown = names.filter((name) => !["kind", "item", "points", "poses"].includes(name) && isTyped(task[name]));
+  const shown = names.filter(
+    (name) => !["kind", "item", "points", "poses"].includes(name) && isTyped(task[name]),
+  );
   // A default is in mm, and only the server knows which are lengths.
-  const rows = shown.map((name) => control(["task", name], unit() === 1 || typeof usual[name] !== "number" ? usual[name] ?? undefined : undefined));
+  const isKnown = (value) => value !== null && (unit() === 1 || typeof value !== "number");
+  const rows = shown.map((name) =>
+    control(["task", name], isKnown(usual[name]) ? usual[name] : undefined),
+  );
   return rows.length > 0 && [heading(String(task.item ?? task.kind)), rows];
+}
+
+function setTurning(fully) {
+  edit((table) => {
+    write(table, FULL_TURN, fully || undefined);
+    if (fully) write(table, ["build", "stops"], undefined);
+  });
 }
 
 function limitRows() {
@@ -72,7 +101,11 @@ function limitRows() {
     numberField(`Shortest link, ${unitName()}`, ["limits", "min_length"]),
     numberField(`Longest link, ${unitName()}`, ["limits", "max_length"]),
     numberField("Longest over shortest", ["limits", "max_ratio"]),
-    flagField("Turns fully, for a motor", ["limits", "full_rotation"]),
+    field(
+      "Turns fully, for a motor",
+      FULL_TURN,
+      checkBox("turns", read(job.table, FULL_TURN) === true, setTurning),
+    ),
   ];
 }
 
@@ -86,18 +119,36 @@ function takeOver() {
 }
 
 function actions() {
-  const isLocked = items().some((item) => item.locked && item.type !== "curve") && answers.values.task;
+  const isLocked =
+    items().some((item) => item.locked && item.type !== "curve") && answers.values.task;
   const isOwn = kind() === "mechanism" && !job.table.task.file;
-  const removeBackdrop = () => edit((table) => delete table.backdrop, { keepsChoice: true });
-  const small = (label, action, title, disabled) => button(label, action, { class: "small", title, disabled });
-  return html("div", { class: "buttons" },
-    Boolean(isLocked) && small("Unlock", () => edit(unlock, { keepsChoice: true }), "Put plain numbers in place of arithmetic and files"),
-    !isOwn && small("Edit this linkage", takeOver, "Give up the task, and drag the pins yourself", !shownCandidate()),
-    job.table.backdrop && small("Remove the backdrop", removeBackdrop));
+  const removeBackdrop = () => edit((table) => delete table.backdrop, UNSEARCHED);
+  const small = (label, action, title, disabled) =>
+    button(label, action, { class: "small", title, disabled });
+  return html(
+    "div",
+    { class: "buttons" },
+    Boolean(isLocked) &&
+      small(
+        "Unlock",
+        () => edit(unlock, { keepsChoice: true }),
+        "Put plain numbers in place of arithmetic and files",
+      ),
+    !isOwn &&
+      small(
+        "Edit this linkage",
+        takeOver,
+        "Give up the task, and drag the pins yourself",
+        !shownCandidate(),
+      ),
+    job.table.backdrop && small("Remove the backdrop", removeBackdrop),
+  );
 }
 
 export function drawPanel() {
-  if (!kind()) return refill(byId("design"), aside("The job has no task. Write one in the Job tab."));
-  const task = { motion: searchRows, path: searchRows, mechanism: mechanismRows }[kind()] ?? parameterRows;
+  if (!kind())
+    return refill(byId("design"), aside("The job has no task. Write one in the Job tab."));
+  const task =
+    { motion: searchRows, path: searchRows, mechanism: mechanismRows }[kind()] ?? parameterRows;
   refill(byId("design"), selectedRows(), numberRows(), poseRows(), task(), limitRows(), actions());
 }

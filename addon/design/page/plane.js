@@ -21,14 +21,23 @@ export const tidy = (value, places = 6) => Number(value.toFixed(places)) + 0;
 export function cornersOf(region) {
   if (region.length !== 2) return region;
   const [[left, bottom], [right, top]] = region;
-  return [[left, bottom], [right, bottom], [right, top], [left, top]];
+  return [
+    [left, bottom],
+    [right, bottom],
+    [right, top],
+    [left, top],
+  ];
 }
 
 // The least corner and the greatest.
 export function boxOf(points) {
-  const [low, high] = [[Infinity, Infinity], [-Infinity, -Infinity]];
+  const [low, high] = [
+    [Infinity, Infinity],
+    [-Infinity, -Infinity],
+  ];
   for (const point of points) {
-    for (const k of [0, 1]) [low[k], high[k]] = [Math.min(low[k], point[k]), Math.max(high[k], point[k])];
+    for (const k of [0, 1])
+      [low[k], high[k]] = [Math.min(low[k], point[k]), Math.max(high[k], point[k])];
   }
   return [low, high];
 }

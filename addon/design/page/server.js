@@ -1,5 +1,7 @@
 // Talking to `mechsynth design`. Addresses are relative, and so carry the token.
 
+const LARGEST_QUESTION = 4e6; // bytes, beyond which the server would hang up
+
 async function post(address, body) {
   let response;
   try {
@@ -10,7 +12,8 @@ async function post(address, body) {
   const text = await response.text();
   const isJson = response.headers.get("Content-Type")?.startsWith("application/json");
   if (response.ok) return JSON.parse(text);
-  if (response.status === 403) throw refusal("This page belongs to a server that has stopped.", 403);
+  if (response.status === 403)
+    throw refusal("This page belongs to a server that has stopped.", 403);
   throw refusal(isJson ? JSON.parse(text).error : text, response.status);
 }
 
@@ -26,11 +29,20 @@ export const upload = (file) => post(`drop?name=${encodeURIComponent(file.name)}
 export function connect({ onAnswer, onLost }) {
   const socket = new WebSocket(new URL("socket", location.href.replace("http", "ws")));
   let waiting = null;
-  socket.onopen = () => waiting && socket.send(waiting);
+  let wasOpen = false;
+  socket.onopen = () => {
+    wasOpen = true;
+    if (waiting) socket.send(waiting);
+  };
   socket.onmessage = (event) => onAnswer(JSON.parse(event.data));
-  socket.onclose = onLost;
+  socket.onclose = () => onLost(wasOpen);
   return (question) => {
     waiting = JSON.stringify(question);
-    if (socket.readyState === WebSocket.OPEN) socket.send(waiting);
+    if (new Blob([waiting]).size > LARGEST_QUESTION) {
+      waiting = null;
+      const message = "The job is over 4 MB. Put its targets in a CSV file, and name that.";
+      onAnswer({ id: question.id, type: "refused", message });
+      onAnswer({ id: question.id, type: "done" });
+    } else if (socket.readyState === WebSocket.OPEN) socket.send(waiting);
   };
 }

@@ -34,7 +34,9 @@ function addOutput(film, [link, point, angle]) {
   const at = film.plan.points[point]?.at;
   if (!at) return;
   if (angle !== null && body() && poses().length) {
-    const outline = outlineAt([...times(at, 1 / unit()), angle]).map((corner) => times(corner, unit()));
+    const outline = outlineAt([...times(at, 1 / unit()), angle]).map((corner) =>
+      times(corner, unit()),
+    );
     film.add(link, { class: "body", d: through(outline, true) });
   }
   film.add(link, { class: "tracer", d: dots([at]) });
@@ -47,8 +49,14 @@ export function drawShade() {
   const { places, step } = answers.pivots ?? {};
   const own = places?.[pivot?.keys.at(-1) ?? 0] ?? [];
   const strong = selected()?.type === "pivot" || own.length < FEW_PLACES;
-  fill(byId("shade"), own.length > 0 && svg("path", { d: dots(own), "stroke-width": DOT * step, class: strong && "strong" }));
-  byId("legend").textContent = own.length ? `Drag ${pivot?.label ?? "a pivot"} into the green shade to fix it there.` : "";
+  fill(
+    byId("shade"),
+    own.length > 0 &&
+      svg("path", { d: dots(own), "stroke-width": DOT * step, class: strong && "strong" }),
+  );
+  byId("legend").textContent = own.length
+    ? `Drag ${pivot?.label ?? "a pivot"} into the green shade to fix it there.`
+    : "";
 }
 
 const swept = () => player.main?.swept().map((point) => times(point, 1 / unit())) ?? [];

@@ -3,14 +3,25 @@
 // A pointer has its `place`, the `event`, and the `grip` under it, if any. What follows may have
 // `move(pointer)` and `release(pointer, moved)`.
 
-import { scaleBackdrop } from "./backdrop.js";
+import { scaleBackdrop, UNSEARCHED } from "./backdrop.js";
 import { addTarget, mover, setPath, setRegion } from "./changes.js";
 import { askFor, toast } from "./dialogs.js";
 import { byId, figure, fill, svg, through } from "./dom.js";
 import { magnets, path, poses, select } from "./items.js";
 import { edit, endDrag, job, unitName } from "./job.js";
 import * as mechanism from "./mechanism.js";
-import { boxOf, cornersOf, distance, evenly, heading, minus, plus, smoothed, tidy, turned } from "./plane.js";
+import {
+  boxOf,
+  cornersOf,
+  distance,
+  evenly,
+  heading,
+  minus,
+  plus,
+  smoothed,
+  tidy,
+  turned,
+} from "./plane.js";
 import { fitAll } from "./stage.js";
 import { fine, pan, pixel, snapped, snappedAngle, toScreen } from "./view.js";
 
@@ -18,7 +29,8 @@ const STROKE_POINTS = 48; // enough for the whole curve to count
 const SMOOTHINGS = 3;
 const CLOSING = 0.15; // of a stroke's size: ends this near make a loop
 const NEAR = 12; // pixels
-const LOCKED = "That comes from the job's numbers or from a file. Use the sliders, or press Unlock.";
+const LOCKED =
+  "That comes from the job's numbers or from a file. Use the sliders, or press Unlock.";
 
 let clicked = []; // the corners of an outline that is being clicked out
 
@@ -27,7 +39,7 @@ export function sketch(points, closed = false) {
   fill(byId("sketch"), svg("path", { d, "stroke-linecap": "round" }));
 }
 
-export function dropSketch() {
+function dropSketch() {
   clicked = [];
   sketch([]);
 }
@@ -40,7 +52,8 @@ function angleTo(from, { place, event }, old = 0) {
   return snappedAngle(angle + 360 * Math.round((old - angle) / 360), event);
 }
 
-const directionTo = (from, pointer) => turned([1, 0], angleTo(from, pointer)).map((own) => tidy(own, 9));
+const directionTo = (from, pointer) =>
+  turned([1, 0], angleTo(from, pointer)).map((own) => tidy(own, 9));
 
 export function panning(start) {
   return { move: ({ place }) => pan(minus(place, start.place)) };
@@ -68,9 +81,11 @@ function moving(start) {
   const { item } = grip;
   if (item.locked) return { move: () => toast(LOCKED) };
   const set = mover(item);
-  const change = grip.turns && item.type === "joint"
-    ? (table, pointer) => mechanism.setSlider(table.task, item.label, directionTo(item.value, pointer))
-    : (table, pointer) => set(table, draggedValue(grip, start, pointer));
+  const change =
+    grip.turns && item.type === "joint"
+      ? (table, pointer) =>
+          mechanism.setSlider(table.task, item.label, directionTo(item.value, pointer))
+      : (table, pointer) => set(table, draggedValue(grip, start, pointer));
   const how = { dragging: true, keepsPivots: item.type === "pivot" };
   return { move: (pointer) => edit((table) => change(table, pointer), how), release: endDrag };
 }
@@ -101,7 +116,8 @@ function placingPoint(start) {
   const k = job.table.task.points?.length ?? 0;
   edit((table) => addTarget(table, "points", snap(start)), { dragging: true });
   select(["task", "points"], k);
-  const move = (pointer) => edit((table) => (table.task.points[k] = snap(pointer)), { dragging: true });
+  const move = (pointer) =>
+    edit((table) => (table.task.points[k] = snap(pointer)), { dragging: true });
   return { move, release: endDrag };
 }
 
@@ -110,27 +126,42 @@ function drawingStroke(start) {
   const release = () => {
     dropSketch();
     const size = distance(...boxOf(stroke));
-    if (size < 2 * NEAR * pixel()) return toast("Hold the button down, and draw the path in one stroke.");
+    if (size < 2 * NEAR * pixel())
+      return toast("Hold the button down, and draw the path in one stroke.");
     // A loop ends where its last fifth comes nearest to its start, since a hand overshoots.
-    const gaps = stroke.map((at, k) => (k > 0.8 * stroke.length ? distance(at, stroke[0]) : Infinity));
+    const gaps = stroke.map((at, k) =>
+      k > 0.8 * stroke.length ? distance(at, stroke[0]) : Infinity,
+    );
     const closed = Math.min(...gaps) < CLOSING * size;
     const drawn = closed ? stroke.slice(0, gaps.indexOf(Math.min(...gaps)) + 1) : stroke;
     let points = evenly(drawn, 3 * STROKE_POINTS, closed);
     for (let k = 0; k < SMOOTHINGS; k++) points = smoothed(points, closed);
-    edit((table) => {
-      setPath(table, evenly(points, STROKE_POINTS, closed).map((at) => at.map(fine)), closed);
-      table.task.family ??= "any";
-    }, { follows: true });
+    edit(
+      (table) => {
+        setPath(
+          table,
+          evenly(points, STROKE_POINTS, closed).map((at) => at.map(fine)),
+          closed,
+        );
+        table.task.family ??= "any";
+      },
+      { follows: true },
+    );
     setTool("select");
   };
-  return { move: ({ place }) => sketch((stroke.push(place), stroke)), release };
+  const move = ({ place }) => {
+    stroke.push(place);
+    sketch(stroke);
+  };
+  return { move, release };
 }
 
 function regionTool(sort, words, icon, kinds) {
   const finish = (corners = clicked) => {
     const [low, high] = boxOf(corners);
     const enough = corners !== clicked || corners.length > 2;
-    if (enough && low[0] < high[0] && low[1] < high[1]) edit((table) => setRegion(table, sort, corners));
+    if (enough && low[0] < high[0] && low[1] < high[1])
+      edit((table) => setRegion(table, sort, corners));
     else toast("That outline has no area. Drag out a rectangle, or click three corners or more.");
     dropSketch();
     if (sort !== "obstacle") setTool("select");
@@ -141,9 +172,13 @@ function regionTool(sort, words, icon, kinds) {
       if (moved && !clicked.length) return finish(boxOf([first, snap(pointer)]));
       const ends = clicked.length ? [clicked[0], clicked.at(-1)] : [];
       if (ends.some((at) => distance(at, first) < NEAR * pixel())) return finish();
-      sketch((clicked.push(first), clicked));
+      clicked.push(first);
+      sketch(clicked);
     };
-    return { move: (pointer) => clicked.length || sketch(cornersOf([first, snap(pointer)]), true), release };
+    return {
+      move: (pointer) => clicked.length || sketch(cornersOf([first, snap(pointer)]), true),
+      release,
+    };
   };
   const hover = (pointer) => clicked.length && sketch([...clicked, snap(pointer)]);
   const hint = `${words} Drag out a rectangle, or click corners and end on the first.`;
@@ -156,7 +191,10 @@ function fromTo(done, placeOf) {
   const press = (start) => {
     if (!clicked.length) first = start;
     const release = (pointer, moved) => {
-      if (!moved && !clicked.length) return sketch((clicked = [placeOf(start)]));
+      if (!moved && !clicked.length) {
+        clicked = [placeOf(start)];
+        return sketch(clicked);
+      }
       dropSketch();
       if (distance(first.place, pointer.place) > NEAR * pixel()) done(first, pointer);
     };
@@ -167,10 +205,16 @@ function fromTo(done, placeOf) {
 
 const jointAt = ({ grip }) => (grip?.item.type === "joint" ? grip.item : undefined);
 const jointPlace = (pointer) => jointAt(pointer)?.value ?? snap(pointer);
-const jointFor = (task, pointer) => jointAt(pointer)?.label ?? mechanism.addJoint(task, snap(pointer));
+const jointFor = (task, pointer) =>
+  jointAt(pointer)?.label ?? mechanism.addJoint(task, snap(pointer));
 
 function addLink(...ends) {
-  edit(({ task }) => mechanism.addLink(task, ends.map((end) => jointFor(task, end))));
+  edit(({ task }) =>
+    mechanism.addLink(
+      task,
+      ends.map((end) => jointFor(task, end)),
+    ),
+  );
 }
 
 function fixing(start) {
@@ -181,7 +225,8 @@ function fixing(start) {
 }
 
 function addingPin(start) {
-  if (start.grip?.item.type !== "link") return toast("Press on a link, and drag out to where its new pin goes.");
+  if (start.grip?.item.type !== "link")
+    return toast("Press on a link, and drag out to where its new pin goes.");
   const link = start.grip.item.label;
   const release = (pointer) => {
     dropSketch();
@@ -197,7 +242,8 @@ function addingPin(start) {
 function addingSlider(start) {
   const joint = jointAt(start);
   if (!joint) return toast("Press on a pin, and drag the way that it is to slide.");
-  const slide = (way) => edit(({ task }) => mechanism.setSlider(task, joint.label, way), { dragging: true });
+  const slide = (way) =>
+    edit(({ task }) => mechanism.setSlider(task, joint.label, way), { dragging: true });
   slide([1, 0]);
   return { move: (pointer) => slide(directionTo(joint.value, pointer)), release: endDrag };
 }
@@ -208,7 +254,7 @@ async function scaleBetween({ place: a }, { place: b }) {
   if (typed === null) return;
   const real = Number(typed.replace(",", "."));
   if (!(real > 0 && real < 1e6)) return toast(`"${typed}" is no distance. Type a number above 0.`);
-  edit((table) => scaleBackdrop(table, a, real / distance(a, b)), { keepsChoice: true });
+  edit((table) => scaleBackdrop(table, a, real / distance(a, b)), UNSEARCHED);
   setTool("select");
   fitAll();
 }
@@ -271,9 +317,19 @@ export const TOOLS = {
     hint: "Press on a pin, and drag the way that it is to slide.",
     press: addingSlider,
   },
-  body: regionTool("body", "The outline of what moves, in its first pose.", "M3 9h18v6H3z", ["motion"]),
-  mount: regionTool("mount", "The wall that the frame is screwed to.", "M4 4h16v16H4zM8 8h.01M16 8h.01M8 16h.01M16 16h.01"),
-  obstacle: regionTool("obstacle", "Something to keep clear of.", "M4 4h16v16H4zM4 12l8-8M4 20 20 4M12 20l8-8"),
+  body: regionTool("body", "The outline of what moves, in its first pose.", "M3 9h18v6H3z", [
+    "motion",
+  ]),
+  mount: regionTool(
+    "mount",
+    "The wall that the frame is screwed to.",
+    "M4 4h16v16H4zM8 8h.01M16 8h.01M8 16h.01M16 16h.01",
+  ),
+  obstacle: regionTool(
+    "obstacle",
+    "Something to keep clear of.",
+    "M4 4h16v16H4zM4 12l8-8M4 20 20 4M12 20l8-8",
+  ),
   scale: {
     label: "Scale",
     icon: "M3 12h18M3 8v8M21 8v8",

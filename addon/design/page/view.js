@@ -53,7 +53,10 @@ export function zoom(factor, about = centre) {
 // With no points, it shows a bench of about 400 mm.
 export function fit(points) {
   measure();
-  const bench = [[-50 / unit(), -20 / unit()], [300 / unit(), 200 / unit()]];
+  const bench = [
+    [-50 / unit(), -20 / unit()],
+    [300 / unit(), 200 / unit()],
+  ];
   const [low, high] = boxOf(points.length > 1 ? points : bench);
   scale = allowed(Math.min(...[0, 1].map((k) => (size[k] - 2 * MARGIN) / (high[k] - low[k]))));
   centre = [0, 1].map((k) => (low[k] + high[k]) / 2);
@@ -108,13 +111,18 @@ function drawGrid() {
   for (const k of [0, 1]) {
     for (let n = Math.ceil(low[k] / step); n * step < high[k]; n++) {
       const at = Math.round(toScreen([n * step, n * step])[k]) + 0.5;
-      lines[n % every ? "minor" : n ? "major" : "axis"] += k ? `M0 ${at}H${size[0]}` : `M${at} 0V${size[1]}`;
+      lines[n % every ? "minor" : n ? "major" : "axis"] += k
+        ? `M0 ${at}H${size[0]}`
+        : `M${at} 0V${size[1]}`;
       const cornered = k ? at > size[1] - 20 : at < 36;
       const place = k ? { x: 4, y: at - 3 } : { x: at + 3, y: size[1] - 5 };
       if (n % every === 0 && !cornered) labels.push(svg("text", place, String(tidy(n * step))));
     }
   }
-  fill(byId("grid"), Object.entries(lines).map(([name, d]) => svg("path", { class: name, d })));
+  fill(
+    byId("grid"),
+    Object.entries(lines).map(([name, d]) => svg("path", { class: name, d })),
+  );
   fill(byId("rulers"), labels);
 }
 
