@@ -1,5 +1,6 @@
 """What is in the way of an answer: the job is solved again without each of its demands in turn."""
 
+import time
 from collections.abc import Iterable, Iterator
 from copy import deepcopy
 from typing import Any
@@ -8,7 +9,7 @@ import mechsynth as ms
 
 MOST_EXACT = 5  # targets that a four-bar can be expected to meet exactly
 MOST_TARGETS = 8  # with more, no single one is to blame
-SECONDS = 1.0  # for each fit
+SECONDS, PATIENCE = 1.0, 12.0  # for each fit; and after which one cause is enough
 PER_TARGET = ("timing", "weights", "tolerance", "angle_tolerance", "velocities", "tangents")
 DEMANDS = ("link_clearance", "tolerance", "angle_tolerance", "moving_pivots", "rotations", "closed")
 
@@ -45,9 +46,13 @@ def hindrances(path: str, values: Json, fitted: ms.Synthesis | None) -> Iterator
         return max(candidate.transmission for candidate in found.candidates)
 
     def singly(suspects: Iterable[Keys]) -> Iterator[Json]:
+        named, deadline = False, time.monotonic() + PATIENCE
         for keys in suspects:
             if (angle := transmission([keys])) is not None:
                 yield {"keys": keys, "transmission": angle, "together": False}
+                named = True
+            if named and time.monotonic() > deadline:
+                return
 
     def jointly(suspects: list[Keys]) -> Iterator[Json]:
         if len(suspects) < 2 or (angle := transmission(suspects)) is None:
@@ -75,12 +80,13 @@ def _targets(task: Json) -> tuple[str, list[Any]]:
 
 def _demands(job: Json) -> Iterator[Keys]:
     task, limits = job["task"], job.get("limits", {})
-    yield from (("limits", key) for key in limits if key != "keep_out")
+    # Without the mount a search that fails is quickest, as it does not look for a larger one.
     if "mount" in job.get("build", {}):
         yield "build", "mount"
     for table, key in (("task", "fixed_pivots"), ("task", "obstacles"), ("limits", "keep_out")):
         rows = job.get(table, {}).get(key, ())
         yield from ((table, key, k) for k, row in enumerate(rows) if row)
+    yield from (("limits", key) for key in limits if key != "keep_out")
     yield from (("task", key) for key in DEMANDS if key in task)
 
 

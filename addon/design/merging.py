@@ -36,8 +36,8 @@ def merged(text: str, table: dict[str, Any]) -> str:
     except (TOMLKitError, ValueError):
         pass
     raise ms.InputError(
-        "This edit cannot be written into the job as that is laid out. Put each table's keys"
-        " together under one heading, in the Job tab."
+        "This edit cannot be written into the job as that is laid out. Undo it, and make it"
+        " in the Job tab."
     )
 
 

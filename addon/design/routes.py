@@ -12,6 +12,7 @@ import mechsynth as ms
 
 from .folder import DRAWINGS, MECHANISMS, PHOTOGRAPHS, ChangedElsewhere, JobFolder
 from .guards import Handler
+from .lengths import with_length
 from .merging import merged, parsed
 from .wire import from_page, to_page
 
@@ -56,7 +57,8 @@ class Routes:
 
     def table(self, root: str) -> list[web.RouteDef]:
         calls: list[Callable[..., Json]]
-        calls = [self.start, self.opened, self.blank, self.new, self.text, self.parse, self.curves]
+        calls = [self.start, self.opened, self.blank, self.new, self.text, self.parse]
+        calls += [self.length, self.curves]
         return [
             *(web.post(f"{root}/{call.__name__}", _called(call)) for call in calls),
             web.post(f"{root}/save", _called(self.save, self._writing)),
@@ -106,6 +108,14 @@ class Routes:
 
     def save(self, name: str, text: str, table: Json, version: str | None) -> Json:
         return {"version": self.folder.save(name, merged(text, from_page(table)), version)}
+
+    def length(self, task: Json, link: str, length: int | float) -> Json:
+        try:
+            return {"points": with_length(task, link, length)}
+        except ms.InputError:
+            raise
+        except (LookupError, TypeError, ValueError):
+            raise ms.InputError("The links name points that are not there; mend that.") from None
 
     def curves(self, name: str) -> Json:
         """Those of a drawing, in mm. If it has no unit, each of its own is taken for one."""

@@ -171,6 +171,42 @@ def test_what_is_in_the_way_is_marked_and_can_be_eased(flap):
     assert {"pose 2", "obstacle 1"} <= set(marked) and "pose 1" not in marked
 
 
+def test_tab_goes_through_the_poses_in_order(flap, tmp_path):
+    flap.tab.get_by_role("textbox", name="pose 2 angle").fill("30")
+    for _ in range(2):  # past the button that deletes it
+        flap.tab.keyboard.press("Tab")
+        flap.settled()
+    for typed, key in (("-10", "Tab"), ("140", "Enter")):
+        flap.tab.keyboard.type(typed)
+        flap.tab.keyboard.press(key)
+    flap.tab.get_by_title("Delete pose 1").dblclick()
+    flap.save()
+    assert job(tmp_path / "flap.toml")["task"]["poses"] == [[65, 175, 30], [-10, 140, 80]]
+
+
+def test_what_cannot_be_read_is_kept_and_stops_a_save(flap, tmp_path):
+    flap.type("Longest link, mm", "9 cm")
+    flap.type("Shortest link, mm", "26 1/2")
+    flap.settled()
+    flap.press("Save")
+    flap.tab.wait_for_selector("#toast:has-text('Longest link')")
+    assert flap.tab.input_value("input:invalid") == "9 cm"
+    flap.type("Longest link, mm", 90)
+
+    flap.tab.get_by_role("tab", name="Job").click()
+    flap.tab.wait_for_function("() => text.value.includes('max_length')")
+    text = flap.tab.input_value("#text")
+    flap.tab.fill("#text", f"# Mine.\n{text}oops")
+    flap.press("mechsynth")
+    flap.tab.wait_for_selector("#text-error:has-text('not valid TOML')")
+    assert flap.tab.evaluate("stage.inert") and (tmp_path / "flap.toml").read_text() == FLAP
+    flap.tab.fill("#text", f"# Mine.\n{text}")
+    flap.tab.wait_for_function("() => !stage.inert")
+    flap.save()
+    expected = "# Mine.\n" + FLAP.replace("= 25\n", "= 26.5\nmax_length = 90\n")
+    assert (tmp_path / "flap.toml").read_text().startswith(expected)
+
+
 def test_an_edit_made_elsewhere_is_never_overwritten(flap, tmp_path):
     flap.type("pose 3 angle", 70)
     flap.settled()
@@ -218,11 +254,14 @@ def test_a_slider_crank_is_drawn_and_its_curve_follows_a_pin(empty, tmp_path):
     curve = empty.tab.get_attribute("#machine .trace", "d")
     empty.press("Select")
     empty.drag((0, 30), (0, 40))
+    empty.click((0, 20))
+    empty.type("Length", 35)
+    empty.tab.wait_for_selector('[aria-label="Length"][value="35"]')
     empty.save()
     assert empty.tab.get_attribute("#machine .trace", "d") != curve
     mechanism = ms.JobFile(tmp_path / "design.toml").solve().best
-    assert np.ptp(ms.simulate(mechanism).position("C")[:, 0]) == pytest.approx(80, abs=0.01)
-    assert mechanism.points[mechanism.output_point] == (60, 60)
+    assert np.ptp(ms.simulate(mechanism).position("C")[:, 0]) == pytest.approx(70, abs=0.01)
+    assert mechanism.output_point == "D" and mechanism.points["C"][1] == 0
 
 
 def test_a_slider_sizes_an_item_and_its_script_builds_it(empty, tmp_path):

@@ -3,6 +3,7 @@
 import asyncio
 import http.client
 import json
+import math
 import socket
 from contextlib import suppress
 from pathlib import Path
@@ -16,6 +17,7 @@ from fitted_tasks import figure
 import mechsynth as ms
 from mechsynth import cli
 from mechsynth.addon.design.hindrances import hindrances
+from mechsynth.addon.design.lengths import with_length
 from mechsynth.addon.design.routes import PAGE
 from mechsynth.addon.design.serving import _listening
 
@@ -210,13 +212,10 @@ def test_the_demand_that_is_in_the_way_is_the_one_named():
 
 
 def test_demands_that_are_each_too_much_are_named_together():
-    far = [[900, 900], [1000, 1000]]
-    limits = {"min_transmission": 10, "max_length": 300, "keep_out": [[[-900, -900], [800, 800]]]}
-    job = {"task": FLAP["task"], "limits": limits | {"pivot_region": far}}
-    named = list(hindrances("a.toml", job, None))
+    limits = {"min_length": 1, "max_length": 5, "min_transmission": 90}
+    named = list(hindrances("a.toml", {"task": FLAP["task"], "limits": limits}, None))
     assert all(hindrance["together"] for hindrance in named)
-    keys = {hindrance["keys"][1] for hindrance in named}
-    assert keys in ({"keep_out", "pivot_region"}, {"keep_out", "max_length"})
+    assert {hindrance["keys"][1] for hindrance in named} == {"max_length", "min_transmission"}
 
 
 def test_a_target_is_named_if_no_limit_is_to_blame():
@@ -233,6 +232,21 @@ def test_a_target_is_named_if_no_limit_is_to_blame():
         for own in hindrances("a.toml", {"task": {"kind": "motion", "poses": poses}}, None)
     ]
     assert ("task", "poses", 2) in named
+
+
+def test_a_typed_length_changes_no_other_length_and_no_fixed_pivot():
+    old = ms.four_bar(100, 40, 110, 80, angle=60, point=(50, 40))
+
+    def lengths(points):
+        pairs = ("O2", "A"), ("A", "B"), ("B", "O4"), ("A", "P")
+        return [math.dist(points[a], points[b]) for a, b in pairs]
+
+    points = with_length(old.to_dict(), "rocker", 100)
+    assert lengths(points) == pytest.approx([40, 110, 100, math.hypot(50, 40)], abs=1e-7)
+    assert (points["O2"], points["O4"]) == ([0, 0], [100, 0]) and points["B"][1] > 0
+    for length, words in ((260, "cannot reach"), (0, "above 0")):
+        with pytest.raises(ms.InputError, match=words):
+            with_length(old.to_dict(), "rocker", length)
 
 
 def test_every_template_has_its_picture():

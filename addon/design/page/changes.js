@@ -2,10 +2,11 @@
 
 import { answers } from "./answers.js";
 import { body, poses } from "./items.js";
-import { read, write } from "./job.js";
+import { read, unit, write } from "./job.js";
 import { removeJoint, removeLink } from "./mechanism.js";
 import { carried, cornersOf, tidy } from "./plane.js";
 
+const LINK_CLEARANCE = 8; // mm: half of a link's width, and a gap
 // Lists with an entry for each target, and what a new target gets.
 const PER_TARGET = {
   weights: 1,
@@ -90,6 +91,9 @@ export function setRegion(table, sort, corners) {
   } else {
     const keys = table.task.kind === "motion" ? ["task", "obstacles"] : ["limits", "keep_out"];
     const others = read(table, keys);
+    // Unless the user clears this, the links must miss the obstacles too.
+    if (!others && keys[0] === "task")
+      table.task.link_clearance ??= tidy(LINK_CLEARANCE / unit(), 3);
     write(table, keys, [...(Array.isArray(others) ? others : []), corners]);
   }
 }

@@ -35,6 +35,11 @@ export function button(label, onclick, properties = {}) {
   return html("button", { type: "button", onclick, ...properties }, label);
 }
 
+// The second click of a double click would land on whatever has taken its place.
+export function smallButton(label, action, properties = {}) {
+  return button(label, (event) => event.detail < 2 && action(), { class: "small", ...properties });
+}
+
 export function icon(data) {
   return svg("svg", { class: "icon", viewBox: "0 0 24 24" }, svg("path", { d: data }));
 }

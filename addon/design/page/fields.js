@@ -1,6 +1,7 @@
 // The fields of the side panel. Each shows a value of the job, by its keys, and edits it.
 
 import { blamed } from "./blame.js";
+import { toast } from "./dialogs.js";
 import { fill, html } from "./dom.js";
 import { idOf } from "./items.js";
 import { edit, endDrag, job, read, write } from "./job.js";
@@ -16,13 +17,29 @@ export function field(label, keys, ...inputs) {
   return html("label", { class: names, title: keys.join(".") }, html("span", {}, label), inputs);
 }
 
+// As people type one: with a decimal comma, or as 1 1/4. NaN if it is none.
+function numberIn(text) {
+  const plain = text.replace(",", ".").replace("\u2212", "-");
+  const [, minus, whole = 0, over, under] = plain.match(/^(-?)(?:(\d+) +)?(\d+)\/(\d+)$/) ?? [];
+  return under ? (minus ? -1 : 1) * (Number(whole) + over / under) : Number(plain);
+}
+
+// What was typed stays in its box, in red, until it is corrected. Nothing is saved or made meanwhile.
+function refuse(box, message) {
+  box.setCustomValidity(message);
+  toast(message);
+}
+
+export const refusedBox = () => document.querySelector("aside input:invalid[type=text]");
+
 // A box for a number. `done` gets undefined for an empty one, if that is allowed by a `blank` text.
 export function numberBox(id, label, value, done, { blank, disabled = false } = {}) {
   const onchange = ({ target }) => {
-    const typed = target.value.trim().replace(",", ".").replace("\u2212", "-");
-    const valid = typed ? Number.isFinite(Number(typed)) : blank !== undefined;
-    target.setCustomValidity(valid ? "" : "Type a number.");
-    if (target.reportValidity()) done(typed ? Number(typed) : undefined);
+    const typed = target.value.trim();
+    target.setCustomValidity("");
+    if (typed ? Number.isFinite(numberIn(typed)) : blank !== undefined)
+      done(typed ? numberIn(typed) : undefined);
+    else refuse(target, `${label} is "${typed}". Type a plain number, with no unit.`);
   };
   const text = typeof value === "number" ? String(tidy(value)) : (value ?? "");
   return html("input", {
@@ -82,7 +99,7 @@ export function sliderField(label, keys, usual) {
     ...spanOf(keys, value),
     value,
     oninput,
-    onchange: endDrag,
+    onchange: () => endDrag({ follows: true }),
   });
   return field(label, keys, slider, box);
 }
@@ -93,12 +110,12 @@ export function textField(label, keys, usual) {
   const isList = Array.isArray(value ?? usual);
   const shown = (own) => (Array.isArray(own) ? JSON.stringify(own).replaceAll(",", ", ") : own);
   const onchange = ({ target }) => {
+    target.setCustomValidity("");
     try {
       const typed = target.value.trim() || undefined;
       set(keys, typed && isList ? JSON.parse(typed) : typed);
     } catch {
-      target.setCustomValidity("Type a list, such as [1, 2].");
-      target.reportValidity();
+      refuse(target, `${label} is "${target.value}". Type a list, such as [1, 2].`);
     }
   };
   const properties = {
@@ -154,11 +171,20 @@ export function refill(panel, ...children) {
   const typing =
     active?.type === "text" && active.value !== active.defaultValue && !entered.has(active);
   if (typing || held?.isConnected) return;
+  const controls = () => [...panel.querySelectorAll("input, select, button, summary")];
+  const twin = ({ dataset: { id } }) => id && controls().find((own) => own.dataset.id === id);
+  const place = controls().indexOf(active);
+  const refused = controls().filter((own) => own.validity?.customError);
   fill(panel, children);
-  const id = active?.dataset.id;
-  const again = id && [...panel.querySelectorAll("[data-id]")].find((own) => own.dataset.id === id);
-  again?.focus?.();
-  if (again?.type === "text") again.setSelectionRange(active.selectionStart, active.selectionEnd);
+  for (const old of refused.filter((own) => twin(own)?.defaultValue === own.defaultValue)) {
+    const box = Object.assign(twin(old), { value: old.value });
+    box.setCustomValidity(old.validationMessage);
+    entered.add(box);
+  }
+  const again = active && (active.dataset.id ? twin(active) : controls()[place]);
+  again?.focus();
+  if (again?.type === "text" && active.type === "text")
+    again.setSelectionRange(active.selectionStart, active.selectionEnd);
 }
 
 const entered = new WeakSet();
@@ -169,7 +195,11 @@ export function watchFields(panel, redraw) {
     if (held) setTimeout(redraw);
     held = null;
   };
-  panel.addEventListener("input", ({ target }) => entered.delete(target), true);
+  const typed = ({ target }) => {
+    entered.delete(target);
+    if (target.value === target.defaultValue) target.setCustomValidity("");
+  };
+  panel.addEventListener("input", typed, true);
   panel.addEventListener(
     "change",
     ({ target }) => {

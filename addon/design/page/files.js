@@ -107,19 +107,25 @@ export async function make() {
   if (wanting()) return toast(wanting());
   const control = byId("make");
   Object.assign(control, { disabled: true, textContent: "Making…" });
-  let made;
+  let made, name, table;
   try {
     if (!(await save())) return toast("Nothing was made, since the job is not saved as it stands.");
-    made = await call("make", { name: job.name });
+    ({ name, table } = job);
+    made = await call("make", { name });
   } finally {
     Object.assign(control, { disabled: false, textContent: "Make" });
   }
   const link = (file, words) =>
     html(
       "a",
-      { href: `made/${encodeURIComponent(job.name)}/${file}`, target: "_blank", rel: "noopener" },
+      { href: `made/${encodeURIComponent(name)}/${file}`, target: "_blank", rel: "noopener" },
       words,
     );
+  const older = html(
+    "p",
+    { class: "fail" },
+    `This is ${name} as it was when you pressed Make. The page has changed since.`,
+  );
   const where = html(
     "p",
     {},
@@ -131,10 +137,15 @@ export async function make() {
     link("drawings.pdf", "the drawings and steps"),
     ".",
   );
-  await ask(made.ok ? "Made" : "Nothing was made", [made.ok && where, html("pre", {}, made.said)]);
+  await ask(made.ok ? "Made" : "Nothing was made", [
+    made.ok && table !== job.table && older,
+    made.ok && where,
+    html("pre", {}, made.said),
+  ]);
 }
 
 export async function copyAsPython() {
+  if (!isSettled()) toast("It will be copied when the search and the build have ended.");
   await whenSettled();
   const script = shownCandidate()?.script;
   if (!script) return toast("There is no linkage to copy yet.");

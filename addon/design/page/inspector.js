@@ -2,17 +2,19 @@
 
 import { blamed } from "./blame.js";
 import { fixPivot, mover, removeAt, setPath, setRegion } from "./changes.js";
-import { button, html } from "./dom.js";
+import { guarded } from "./dialogs.js";
+import { html, smallButton } from "./dom.js";
 import { checkBox, field, menu, numberBox } from "./fields.js";
 import { removeSelected } from "./input.js";
-import { body, idOf, poses, select, selected, selection } from "./items.js";
+import { body, idOf, items, poses, select, selected, selection } from "./items.js";
 import { edit, job, kind, unitName } from "./job.js";
 import * as mechanism from "./mechanism.js";
-import { distance, heading, minus, plus, tidy, times, turned } from "./plane.js";
+import { distance, heading, minus, tidy, turned } from "./plane.js";
+import { call } from "./server.js";
 
 const MOST_ROWS = 12;
 
-const small = (label, action, title) => button(label, action, { class: "small", title });
+const small = (label, action, title) => smallButton(label, action, { title });
 const buttons = (...some) => html("div", { class: "buttons" }, some);
 const headings = (...words) =>
   html(
@@ -28,11 +30,13 @@ function row(item, title, corner, ...more) {
   const keys = corner === undefined ? item.keys : [...item.keys, corner];
   const numbers = corner === undefined ? item.value : item.value[corner];
   const boxes = numbers.map((value, k) => {
-    const changed = (typed) =>
-      corner === undefined
-        ? numbers.with(k, typed)
-        : item.value.with(corner, numbers.with(k, typed));
-    const done = (typed) => edit((table) => mover(item)(table, changed(typed)));
+    const done = (typed) => {
+      // Another box of the row may have been changed since this was drawn.
+      const now = items().find((own) => idOf(own.keys) === idOf(item.keys)) ?? item;
+      const changed = structuredClone(now.value);
+      (corner === undefined ? changed : changed[corner])[k] = typed;
+      edit((table) => mover(now)(table, changed));
+    };
     const label = `${item.label}${corner === undefined ? "" : ` ${corner + 1}`} ${["x", "y", "angle"][k]}`;
     return numberBox(idOf([...keys, k]), label, tidy(value, 4), done, { disabled: item.locked });
   });
@@ -125,21 +129,29 @@ function jointRows(item) {
 function linkRows({ label: link, value: [a, b] }) {
   const { task } = job.table;
   const [first, second] = task.links[link];
-  const end = (length) =>
-    plus(a, times(minus(b, a), length / distance(a, b))).map((own) => tidy(own));
-  const resize = (length) => edit((table) => (table.task.points[second] = end(length)));
+  const resize = guarded(async (length) => {
+    const { table } = job;
+    const points = Object.fromEntries(
+      items()
+        .filter(({ type }) => type === "joint")
+        .map((own) => [own.label, own.value]),
+    );
+    const moved = await call("length", { task: { ...table.task, points }, link, length });
+    if (table === job.table) edit((own) => (own.task.points = moved.points));
+  });
+  const disabled = items().some(({ type, locked }) => type === "joint" && locked);
   const drives = task.driver?.link === link;
   const drive = small("Make it the driver", () => edit((table) => (table.task.driver = { link })));
   return [
     field(
       `${first} to ${second}, ${unitName()}`,
       [],
-      numberBox("length", "Length", tidy(distance(a, b), 4), resize),
+      numberBox("length", "Length", tidy(distance(a, b), 4), resize, { disabled }),
     ),
     html(
       "p",
       { class: "aside" },
-      `A new length moves ${second}.${drives ? " This link drives." : ""}`,
+      `The other links keep their lengths.${drives ? " This link drives." : ""}`,
     ),
     !drives && mechanism.canDrive(task, link) && buttons(drive),
   ];

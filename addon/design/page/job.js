@@ -54,7 +54,7 @@ export function edit(change, { dragging = false, keepsChoice = false, ...how } =
   changed({ dragging, ...how });
 }
 
-export const endDrag = () => edit(() => {});
+export const endDrag = (how) => edit(() => {}, how);
 
 export function cancelDrag() {
   if (before !== null) restore(before);

@@ -8,7 +8,7 @@ import { drawBackdrop, onBackdrop } from "./backdrop.js";
 import { pointed } from "./blame.js";
 import { guarded, toast } from "./dialogs.js";
 import { button, byId, fill, html, icon } from "./dom.js";
-import { forgetSpans, watchFields } from "./fields.js";
+import { forgetSpans, refusedBox, watchFields } from "./fields.js";
 import {
   copyAsPython,
   download,
@@ -31,7 +31,7 @@ import { startPlayer, stopAt } from "./player.js";
 import { drawCandidates, drawStatus } from "./results.js";
 import { call } from "./server.js";
 import { drawMachine, drawShade, fitAll, keepInView } from "./stage.js";
-import { drawText, enterText, forgetText } from "./text.js";
+import { drawText, enterText, forgetText, isTyping } from "./text.js";
 import { isOffered, onTool, setTool, tool, TOOLS } from "./tools.js";
 import { onView, redraw } from "./view.js";
 
@@ -128,6 +128,7 @@ function jobChanged(how) {
     showEditor(Boolean(kind()));
     forgetSpans();
     forgetText();
+    for (const panel of ["design", "parts"]) fill(byId(panel));
     setTool("select");
     select(null);
     showTab("design");
@@ -162,9 +163,16 @@ function lost(wasOpen) {
 function afterTyping(action) {
   return guarded(async () => {
     document.activeElement?.blur();
-    if (await enterText()) return action();
-    showTab("job");
-    toast("Correct the job's text first.");
+    const box = refusedBox();
+    if (box) {
+      showTab(box.closest("[role=tabpanel]").id);
+      box.focus();
+      toast(box.validationMessage);
+    } else if (await enterText()) {
+      await action();
+    } else {
+      toast("Correct the job's text first.");
+    }
   });
 }
 
@@ -186,6 +194,7 @@ function shortcut(event) {
 
 const dropped = guarded(async (file) => {
   if (!file) return;
+  if (!(await enterText())) return toast("Correct the job's text first.");
   if (byId("editor").hidden && needsJob(file.name) && !/\.toml$/i.test(file.name))
     await startWith("stroke");
   await takeFile(file);
@@ -193,7 +202,7 @@ const dropped = guarded(async (file) => {
 
 function listen() {
   const clicks = {
-    home: guarded(() => (byId("gallery").hidden || !kind() ? showGallery() : showEditor(true))),
+    home: afterTyping(() => (byId("gallery").hidden || !kind() ? showGallery() : showEditor(true))),
     undo,
     redo,
     fit: fitAll,
@@ -217,7 +226,9 @@ function listen() {
     event.preventDefault();
     dropped(event.dataTransfer.files[0]);
   });
-  addEventListener("beforeunload", (event) => canUndo() && !isSaved() && event.preventDefault());
+  addEventListener("beforeunload", (event) => {
+    if (isTyping() || (canUndo() && !isSaved())) event.preventDefault();
+  });
   watchFields(document.querySelector("aside"), drawPanels);
   onChange(jobChanged);
   onAnswer(drawAnswers);

@@ -1,13 +1,15 @@
 // The Design tab: the task, its numbers and its limits.
 
-import { answers, shownCandidate } from "./answers.js";
+import { answers, shownCandidate, wanting } from "./answers.js";
 import { UNSEARCHED } from "./backdrop.js";
-import { unlock } from "./changes.js";
-import { button, byId, html } from "./dom.js";
+import { setRegion, unlock } from "./changes.js";
+import { toast } from "./dialogs.js";
+import { byId, html, smallButton } from "./dom.js";
 import {
   checkBox,
   field,
   flagField,
+  menu,
   menuField,
   numberBox,
   numberField,
@@ -18,8 +20,16 @@ import {
 import { poseRows, selectedRows } from "./inspector.js";
 import { items } from "./items.js";
 import { edit, job, kind, read, unit, unitName, write } from "./job.js";
+import { fitAll } from "./stage.js";
 
 const FULL_TURN = ["limits", "full_rotation"];
+const USUAL = [
+  [["units"], { in: "in" }],
+  [["limits", "min_length"], { mm: 25, in: 1 }],
+  [["build", "thickness"], { mm: 3, in: 0.125 }],
+  [["build", "pin"], { mm: 4, in: 0.164 }],
+  [["build", "kit"], { in: "inch" }],
+];
 const FAMILIES = ["four-bar", "any", "six-bar", "slider-crank", "geared-five-bar"];
 
 export const catalog = new Map(); // each item's parameters, with their defaults in mm
@@ -37,6 +47,23 @@ function control(keys, usual) {
   return sliderField(label, keys, usual);
 }
 
+// Only before anything is drawn, since a job's numbers are all in its unit.
+function unitRow() {
+  if (job.version !== null || items().length || !wanting()) return null;
+  const done = (units) => {
+    edit((table) => {
+      for (const [keys, sizes] of USUAL) {
+        if (keys[0] in table || keys.length === 1) write(table, keys, sizes[units]);
+      }
+    });
+    fitAll();
+  };
+  return [
+    heading("Units"),
+    field("Lengths are in", ["units"], menu("units", unitName(), ["mm", "in"], done)),
+  ];
+}
+
 function numberRows() {
   const typed = Object.entries(job.table.numbers ?? {}).filter(([, value]) => isTyped(value));
   return (
@@ -52,7 +79,12 @@ function searchRows() {
     task.family === "any" && numberField("Most links", ["limits", "max_links"], "8"),
     kind() === "path" && flagField("The path is a loop", ["task", "closed"]),
     numberField(`Miss allowed, ${unitName()}`, ["task", "tolerance"]),
-    task.body && numberField(`Links clear obstacles by, ${unitName()}`, ["task", "link_clearance"]),
+    task.body &&
+      numberField(
+        `Links clear obstacles by, ${unitName()}`,
+        ["task", "link_clearance"],
+        "not checked",
+      ),
   ];
 }
 
@@ -112,10 +144,18 @@ function limitRows() {
 // The linkage on the canvas becomes the job's own, pin by pin.
 function takeOver() {
   const { mechanism } = shownCandidate().chosen;
+  const hadTargets = kind() === "motion" || kind() === "path";
   edit((table) => {
     unlock(table);
+    const { obstacles = [], link_clearance: shared } = table.task;
     table.task = { kind: "mechanism", ...mechanism };
+    for (const corners of shared === undefined ? [] : obstacles)
+      setRegion(table, "obstacle", corners);
   });
+  if (hadTargets)
+    toast(
+      "It is no longer held to its targets, and its body is no longer checked. Undo goes back.",
+    );
 }
 
 function actions() {
@@ -123,8 +163,7 @@ function actions() {
     items().some((item) => item.locked && item.type !== "curve") && answers.values.task;
   const isOwn = kind() === "mechanism" && !job.table.task.file;
   const removeBackdrop = () => edit((table) => delete table.backdrop, UNSEARCHED);
-  const small = (label, action, title, disabled) =>
-    button(label, action, { class: "small", title, disabled });
+  const small = (label, action, title, disabled) => smallButton(label, action, { title, disabled });
   return html(
     "div",
     { class: "buttons" },
@@ -150,5 +189,14 @@ export function drawPanel() {
     return refill(byId("design"), aside("The job has no task. Write one in the Job tab."));
   const task =
     { motion: searchRows, path: searchRows, mechanism: mechanismRows }[kind()] ?? parameterRows;
-  refill(byId("design"), selectedRows(), numberRows(), poseRows(), task(), limitRows(), actions());
+  refill(
+    byId("design"),
+    unitRow(),
+    selectedRows(),
+    numberRows(),
+    poseRows(),
+    task(),
+    limitRows(),
+    actions(),
+  );
 }

@@ -3,7 +3,7 @@
 import { answers } from "./answers.js";
 import { namesIn, pointed } from "./blame.js";
 import { button, byId, figure, html, svg } from "./dom.js";
-import { field, flagField, menu, menuField, numberField, refill } from "./fields.js";
+import { field, flagField, menu, menuField, numberField, refill, textField } from "./fields.js";
 import { isNamed } from "./film.js";
 import { edit, job, read, unit, unitName, write } from "./job.js";
 import { boxOf } from "./plane.js";
@@ -61,6 +61,7 @@ function settings() {
       ["build", "process"],
       menu("process", process, ["laser", "cnc", "fdm"], setProcess),
     ),
+    textField("Material", ["build", "material"], "usual"),
     numberField(`Plate thickness, ${unitName()}`, ["build", "thickness"], "usual"),
     numberField(`Pin diameter, ${unitName()}`, ["build", "pin"], "usual"),
     choice("Hardware", "kit"),
@@ -144,7 +145,11 @@ export function drawParts() {
     answers.built?.plan && stack(answers.built.plan),
     all.length > 0 && [
       html("h3", {}, "Findings"),
-      html("p", { class: "aside" }, "Click one to see its place."),
+      html(
+        "p",
+        { class: "aside" },
+        `Click one to see its place.${unit() === 1 ? "" : " Their lengths are in mm."}`,
+      ),
     ],
     all.filter((one) => !passes.includes(one)).map(findingButton),
     passes.length > 0 &&

@@ -87,7 +87,10 @@ function moving(start) {
           mechanism.setSlider(table.task, item.label, directionTo(item.value, pointer))
       : (table, pointer) => set(table, draggedValue(grip, start, pointer));
   const how = { dragging: true, keepsPivots: item.type === "pivot" };
-  return { move: (pointer) => edit((table) => change(table, pointer), how), release: endDrag };
+  return {
+    move: (pointer) => edit((table) => change(table, pointer), how),
+    release: () => endDrag(),
+  };
 }
 
 // A tool that adds things moves those that are there, if it is pressed on their handles.
@@ -108,7 +111,7 @@ function placingPose(start) {
     if (distance(pointer.place, place) < NEAR * pixel()) return;
     edit((table) => (table.task.poses[k][2] = angleTo(place, pointer, last)), { dragging: true });
   };
-  return { move, release: endDrag };
+  return { move, release: () => endDrag() };
 }
 
 function placingPoint(start) {
@@ -118,7 +121,7 @@ function placingPoint(start) {
   select(["task", "points"], k);
   const move = (pointer) =>
     edit((table) => (table.task.points[k] = snap(pointer)), { dragging: true });
-  return { move, release: endDrag };
+  return { move, release: () => endDrag() };
 }
 
 function drawingStroke(start) {
@@ -245,7 +248,7 @@ function addingSlider(start) {
   const slide = (way) =>
     edit(({ task }) => mechanism.setSlider(task, joint.label, way), { dragging: true });
   slide([1, 0]);
-  return { move: (pointer) => slide(directionTo(joint.value, pointer)), release: endDrag };
+  return { move: (pointer) => slide(directionTo(joint.value, pointer)), release: () => endDrag() };
 }
 
 async function scaleBetween({ place: a }, { place: b }) {
@@ -327,14 +330,14 @@ export const TOOLS = {
   ),
   obstacle: regionTool(
     "obstacle",
-    "Something to keep clear of.",
+    "Something that the body and the links must miss.",
     "M4 4h16v16H4zM4 12l8-8M4 20 20 4M12 20l8-8",
   ),
   scale: {
     label: "Scale",
     icon: "M3 12h18M3 8v8M21 8v8",
     kinds: () => Boolean(job.table.backdrop),
-    hint: "Click two points of the backdrop whose real distance you know.",
+    hint: "Click two points of the backdrop whose real distance you know. Only the backdrop is scaled, so do this before you trace it.",
     ...fromTo(scaleBetween, ({ place }) => place),
   },
 };

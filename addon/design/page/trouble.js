@@ -2,11 +2,12 @@
 
 import { answers } from "./answers.js";
 import { removeAt } from "./changes.js";
-import { button, byId, fill, html } from "./dom.js";
+import { byId, fill, html, smallButton } from "./dom.js";
 import { idOf, items } from "./items.js";
 import { edit, job, read, write } from "./job.js";
 import { findingButton, findings } from "./parts.js";
 
+const JAMS = 15; // degrees of transmission, under which it is no remedy
 const DEMANDS = {
   min_transmission: "the least transmission angle",
   min_length: "the shortest link",
@@ -32,9 +33,10 @@ function nameOf({ keys }) {
 function easing({ keys, transmission }) {
   const value = read(job.table, keys);
   if (itemAt(keys)?.locked || value === undefined || typeof value === "string") return null;
-  const offer = (label, change) => button(label, () => edit(change), { class: "small" });
+  const offer = (label, change) => smallButton(label, () => edit(change));
   const angle = Math.floor(transmission);
   if (keys[1] === "min_transmission" && angle < value) {
+    if (angle < JAMS) return `It would have to be ${angle}°, at which a linkage jams.`;
     return offer(`Lower it to ${angle}°`, (table) => write(table, keys, angle));
   }
   return offer(keys[1] === "fixed_pivots" ? "Free it" : "Remove it", (table) =>
