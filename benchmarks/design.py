@@ -52,7 +52,10 @@ def synthesis(text, place):
 def dragged(browser, name, text):
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, "job.toml").write_text(text)
-        with served(folder, "job.toml") as server, designing(browser, server.address) as user:
+        with (
+            served(folder, "job.toml") as server,
+            designing(browser, server.address, playing=True) as user,
+        ):
             user.tab.wait_for_selector("#shade path", state="attached")
             user.tab.uncheck("#snap")
             user.tab.evaluate(STOPWATCH)

@@ -15,6 +15,7 @@ import pytest
 import mechsynth as ms
 
 pytestmark = [
+    pytest.mark.slow,
     pytest.mark.skipif(find_spec("cq_editor") is None, reason="CQ-editor is not installed"),
     pytest.mark.skipif(shutil.which("xvfb-run") is None, reason="Xvfb is not installed"),
 ]
@@ -124,7 +125,6 @@ def each(state, key):
     return {name: one[key] for name, one in state["objects"].items()}
 
 
-@pytest.mark.slow
 def test_three_renders_show_every_link_in_its_place(after, seen):
     assert len(seen["centres"]) >= 4
     for render in (after["first"], after["second"], after["third"]):
@@ -212,7 +212,6 @@ def test_libraries_survive_a_script_that_raises(after):
         assert after[step]["error"].endswith("KeyError: 'a slip'\n")
 
 
-@pytest.mark.slow
 def test_the_launcher_starts_from_a_template(tmp_path):
     (tmp_path / "slip.py").write_text(SLIP)
     steps = "tab:0", "new:lid", "design:page.json", "render:slip.py", "render:slip.py"

@@ -119,6 +119,7 @@ def test_a_saved_job_keeps_its_comments_and_reopens_unchanged(flap, tmp_path):
 
 def test_the_linkage_follows_a_drag_and_undo_takes_the_whole_drag_back(flap):
     before = flap.pins()
+    flap.press("Play")
     flap.drag((100, 120), (110, 110), (120, 100), release=False)
     flap.tab.wait_for_selector('#machine .tracer[d="M120 100h0"]', state="attached")
     drives = set()

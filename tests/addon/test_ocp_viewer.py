@@ -111,6 +111,7 @@ def test_the_ocp_viewer_plays_a_machine_through_its_targets(served, monkeypatch)
         assert abs(at - complex(x, y)) < 0.05
 
 
+@pytest.mark.slow
 def test_a_registered_viewer_is_found_and_turns_a_stick_figure_with_odd_names(served, monkeypatch):
     from ocp_viewer_core import state
 

@@ -65,6 +65,7 @@ def test_a_straddled_pivot_bears_a_turning_crank_at_both_ends(crank, eccentric):
     assert any(finding.code == "eccentric" for finding in machine.findings) == eccentric
 
 
+@pytest.mark.slow
 def test_cams_on_one_shaft_lift_in_turn():
     one = ms.catalog.design("cam", swing=20).best
     machine = ms.build(one, ms.FDM(), copies={"phases": [0, 70]})

@@ -261,6 +261,7 @@ def test_a_printed_pin_lies_on_the_bed_and_nothing_overhangs():
 
 
 @needs("prusa-slicer")
+@pytest.mark.slow
 def test_prusaslicer_finds_nothing_to_support(tmp_path):
     def supported(path):
         options = (

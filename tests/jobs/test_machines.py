@@ -60,6 +60,7 @@ def test_two_struts_hold_the_hatch_open_and_a_hand_closes_it():
     assert not stays(tried(replace(job, loads=replace(job.loads, springs=()))), "end")
 
 
+@pytest.mark.slow
 def test_the_gripper_holds_a_block_up_to_the_weight_that_friction_bears():
     job = job_of("gripper")
     machine = make(job).machine
@@ -96,6 +97,7 @@ def test_the_walker_walks_straight_and_upright_but_not_on_four_legs():
     assert said(ms.try_out(few).findings, "upright").severity == "fail"
 
 
+@pytest.mark.slow
 def test_the_automatons_rods_keep_to_their_cams_but_not_without_springs():
     machine = make(job_of("automaton", speed=1080)).machine
     assert ms.try_out(machine).ok

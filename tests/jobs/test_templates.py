@@ -23,6 +23,7 @@ from mechsynth.jobs.run import make
 ROOT = Path(__file__).resolve().parents[2]
 NAMES = sorted(path.stem for path in ROOT.glob("templates/*.toml"))
 # These size their own pins and sheet to their loads. Each has the kits that are too weak for it.
+SLOW_TO_BUILD = ("automaton", "signature", "walker")
 HEAVY = {"clamp": ("inch", "printed"), "hatch": ("inch",)}
 
 
@@ -54,7 +55,10 @@ def test_the_list(capsys):
     assert [name for name in NAMES if f"| `{name}` |" not in tutorial] == []
 
 
-@pytest.mark.parametrize("name", NAMES)
+@pytest.mark.parametrize(
+    "name",
+    [pytest.param(name, marks=[pytest.mark.slow] * (name in SLOW_TO_BUILD)) for name in NAMES],
+)
 def test_job_and_script_give_one_sound_machine(name):
     job, script = ms.new(name, "new/entwürfe")
     made, _, found = make(read_job(job))

@@ -93,9 +93,10 @@ class Designer:
 
 
 @contextmanager
-def designing(browser, address, window=WINDOW):
+def designing(browser, address, window=WINDOW, playing=False):
     """A user at the page, which must throw nothing and ask for nothing but its own server's."""
-    context = browser.new_context(viewport=window)
+    motion = "no-preference" if playing else "reduce"  # drawn in software, it takes a whole core
+    context = browser.new_context(viewport=window, reduced_motion=motion)
     context.set_default_timeout(90_000)
     tab, trouble = context.new_page(), []
     tab.on("pageerror", lambda error: trouble.append(error.stack))
