@@ -3,7 +3,8 @@
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import replace
-from typing import Any, cast
+from functools import partial
+from typing import Any
 
 import numpy as np
 import shapely
@@ -216,23 +217,33 @@ def _as_made(job: Job, found: Synthesis) -> Synthesis:
 
 
 def _with_choice(job: Job, found: Synthesis) -> Synthesis:
-    def judged(choice: Choice) -> Candidate:
-        task, drive = task_of(found), np.array(choice.drive)
-        if task is None or len(drive) != len(found.candidates[0].drive):
-            try:
-                return _named(assess(choice.mechanism, job.limits), job.name).candidates[0]
-            except NoSolutionError as refusal:
-                return cast(Candidate, refusal.rejected[0])
-        whole = choice.mechanism.replace(working_travel=None)
-        again = verify(task, whole, drive, limits_of(job, task), exact=False, unwrapped=True)
-        if again.defects:
-            return again
-        again = Workshop(job.process).with_wander(again)
-        return _as_made(job, replace(found, candidates=(again,))).candidates[0]
-
     if job.choice is None:
         return found
-    return with_choice(found, job.choice, fingerprint(job.kind, job.task), judged)
+    judge = partial(_judged, job, found)
+    return with_choice(found, job.choice, fingerprint(job.kind, job.task), judge)
+
+
+def _judged(job: Job, found: Synthesis, choice: Choice) -> Candidate:
+    """Driven through the task, and held to the limits over the whole of its own travel."""
+    mechanism, task = choice.mechanism, task_of(found)
+    if job.limits.full_rotation:
+        mechanism = mechanism.replace(working_travel=None)
+    try:
+        again = assess(mechanism, job.limits).candidates[0]
+    except NoSolutionError as refusal:
+        again = refusal.rejected[0]
+    if task is not None and len(choice.drive) == len(found.candidates[0].drive):
+        # A crank that is free to turn on is held to the limits only where the task takes it.
+        own = again if mechanism.working_travel else None
+        drive, limits = np.array(choice.drive), limits_of(job, task)
+        again = verify(task, mechanism, drive, limits, exact=False, unwrapped=True)
+        if own:
+            again = replace(again, mechanism=mechanism, transmission=own.transmission)
+            again = replace(again, defects=again.defects or own.defects)
+    if again.defects:
+        return again
+    again = Workshop(job.process).with_wander(again)
+    return _as_made(job, replace(found, candidates=(again,))).candidates[0]
 
 
 def _kept_to_task(candidate: Candidate) -> Candidate:

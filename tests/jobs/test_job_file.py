@@ -57,6 +57,18 @@ def test_a_choice_that_the_search_no_longer_finds_is_verified_and_built(units, s
     assert again.error < 1e-8 and again.transmission == pytest.approx(candidate.transmission)
 
 
+@pytest.mark.parametrize("name", ["function-generator", "quick-return", "traced-path"])
+def test_such_a_choice_keeps_its_travel_and_its_figures(name, monkeypatch):
+    table, candidate = choosing(tomllib.loads((TEMPLATES / f"{name}.toml").read_text("utf-8")), -1)
+    monkeypatch.setattr("mechsynth.jobs.choice._same", lambda *_: False)
+    found = ms.JobFile("flap.toml", table).solve()
+    again = found.candidates[-1]
+    assert (
+        found.figures["chosen"] == len(found.candidates) and again.mechanism == candidate.mechanism
+    )
+    assert again.transmission == pytest.approx(candidate.transmission)
+
+
 @pytest.mark.parametrize(
     ("key", "change", "why"),
     [

@@ -181,7 +181,8 @@ export function refill(panel, ...children) {
     box.setCustomValidity(old.validationMessage);
     entered.add(box);
   }
-  const again = active && (active.dataset.id ? twin(active) : controls()[place]);
+  const alike = controls()[place]?.textContent === active?.textContent ? controls()[place] : null;
+  const again = active && (active.dataset.id ? twin(active) : alike);
   again?.focus();
   if (again?.type === "text" && active.type === "text")
     again.setSelectionRange(active.selectionStart, active.selectionEnd);
