@@ -10,6 +10,7 @@ import {
   drafts,
   edit,
   forgetDraft,
+  hasUnsavedWork,
   job,
   kind,
   noteChoice,
@@ -170,7 +171,7 @@ export function download() {
 
 // Whether the job that is open may be left.
 export async function mayLeave() {
-  if (job.name === null || !drafts(place.folder).some(({ name }) => name === job.name)) return true;
+  if (!hasUnsavedWork()) return true;
   const answer = await ask("Unsaved work", `${job.name} has changes that are not saved.`, [
     "Save",
     "Discard them",
@@ -187,7 +188,7 @@ export async function takeFile(file) {
     const text = (await file.text()).replace(/\r\n?/g, "\n");
     const { table } = await call("parse", { text });
     if (!(await mayLeave())) return;
-    open(await call("blank", { stem: file.name.slice(0, -5) }), place.folder);
+    await openJob(await call("blank", { stem: file.name.slice(0, -5) }));
     return replace(text, table);
   }
   const { name } = await upload(file);

@@ -20,6 +20,7 @@ const state = () => JSON.stringify([job.text, job.table]);
 export const onChange = (listener) => listeners.push(listener);
 
 export const isSaved = () => job.version !== null && saved === state();
+export const hasUnsavedWork = () => job.name !== null && saved !== state();
 export const canUndo = () => undone.length > 0;
 export const canRedo = () => redone.length > 0;
 export const kind = () => job.table.task?.kind;

@@ -23,7 +23,17 @@ import {
 import { drawGallery, startWith } from "./gallery.js";
 import { startInput } from "./input.js";
 import { onSelect, select } from "./items.js";
-import { canRedo, canUndo, isSaved, job, kind, onChange, redo, undo } from "./job.js";
+import {
+  canRedo,
+  canUndo,
+  hasUnsavedWork,
+  isSaved,
+  job,
+  kind,
+  onChange,
+  redo,
+  undo,
+} from "./job.js";
 import { drawOverlay } from "./overlay.js";
 import { catalog, drawPanel } from "./panel.js";
 import { drawParts, onPointing } from "./parts.js";
@@ -227,7 +237,7 @@ function listen() {
     dropped(event.dataTransfer.files[0]);
   });
   addEventListener("beforeunload", (event) => {
-    if (isTyping() || (canUndo() && !isSaved())) event.preventDefault();
+    if (isTyping() || hasUnsavedWork()) event.preventDefault();
   });
   watchFields(document.querySelector("aside"), drawPanels);
   onChange(jobChanged);
