@@ -1,9 +1,10 @@
 """The design page, for the tutorial; and the pictures of the templates that the page offers."""
 
 import tempfile
+from contextlib import contextmanager
 from pathlib import Path
 
-from PIL import Image
+from pictures_curves import shrink
 
 import mechsynth as ms
 from mechsynth.addon.design.routes import PAGE
@@ -11,14 +12,9 @@ from mechsynth.addon.design.routes import PAGE
 TEMPLATES = Path(__file__).parent.parent / "templates"
 
 
-def shrink(path):
-    Image.open(path).convert("RGB").quantize(200, dither=Image.Dither.NONE).save(
-        path, optimize=True
-    )
-
-
-def design(path):
-    """The tutorial's hinge, drawn as it says."""
+@contextmanager
+def photographed(path, width, height):
+    """A user at the page in an empty folder. What they leave on the screen is saved."""
     from browser import chromium
     from design_server import designing, served
 
@@ -26,35 +22,32 @@ def design(path):
         tempfile.TemporaryDirectory() as folder,
         served(folder) as server,
         chromium() as browser,
-        designing(browser, server.address, {"width": 1280, "height": 720}) as user,
+        designing(browser, server.address, {"width": width, "height": height}) as user,
     ):
-        user.card("lid")
-        user.tab.wait_for_selector("#shade path", state="attached")
-        user.tab.locator("#phase").fill("0.3")
+        yield user
         user.tab.screenshot(path=path)
     shrink(path)
 
 
+def design(path):
+    """The `lid` template, part of the way open."""
+    with photographed(path, 1280, 720) as user:
+        user.card("lid")
+        user.tab.wait_for_selector("#shade path", state="attached")
+        user.tab.locator("#phase").fill("0.3")
+
+
 def gallery(path):
     """This redraws the page's own pictures first."""
-    from browser import chromium
-    from design_server import designing, served
     from pictures import render
 
     for name in ms.list_templates():
         machine = ms.JobFile(TEMPLATES / f"{name}.toml").build()[0]
         eye = (0.35, 0.25, 1)
         render(machine.assembly(), PAGE / "pictures" / f"{name}.png", eye=eye, size=(360, 240))
-    with (
-        tempfile.TemporaryDirectory() as folder,
-        served(folder) as server,
-        chromium() as browser,
-        designing(browser, server.address, {"width": 1180, "height": 640}) as user,
-    ):
+    with photographed(path, 1180, 640) as user:
         user.tab.wait_for_selector(".card img")
         user.tab.wait_for_load_state("networkidle")
-        user.tab.screenshot(path=path)
-    shrink(path)
 
 
 PICTURES = {"design": design, "gallery": gallery}

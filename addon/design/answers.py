@@ -2,17 +2,14 @@
 
 from collections.abc import Callable, Iterable
 from contextlib import suppress
-from typing import Any
 
 import mechsynth as ms
 
 from .hindrances import hindrances, is_short_of_exact
-from .wire import from_page, to_page
+from .wire import Json, from_page, to_page
 
 MOST_CANDIDATES = 12  # that get a picture, apart from the chosen one
 NO_PART_OF_A_SEARCH = ("chosen", "backdrop")
-
-Json = dict[str, Any]
 
 
 class Answerer:
@@ -70,7 +67,7 @@ class Answerer:
             if k < MOST_CANDIDATES or k == rank
         ]
         findings = _findings(found.findings)
-        self._send("candidates", listed=listed, rank=rank, findings=findings, method=found.method)
+        self._send("candidates", listed=listed, rank=rank, findings=findings)
 
     def _refused(self, error: ms.MechsynthError) -> None:
         rejected = error.rejected if isinstance(error, ms.NoSolutionError) else ()
@@ -127,7 +124,7 @@ def _described(candidate: ms.Candidate, found: ms.Synthesis | None) -> Json:
     """Its picture and its figures; and where it is at each target, if it has any."""
     mechanism = candidate.mechanism
     scene = ms.Scene(mechanism, found)
-    figures = ("error", "angle_error", "stray", "wander", "transmission", "size", "full_rotation")
+    figures = ("error", "angle_error", "stray", "wander", "transmission", "size")
     reached = []
     if candidate.stray is not None and mechanism.output_point:
         motion = ms.simulate(mechanism, candidate.drive)

@@ -7,13 +7,14 @@ from typing import Any
 
 import mechsynth as ms
 
+from .wire import Json
+
 MOST_EXACT = 5  # targets that a four-bar can be expected to meet exactly
 MOST_TARGETS = 8  # with more, no single one is to blame
 SECONDS, PATIENCE = 1.0, 12.0  # for each fit; and after which one cause is enough
 PER_TARGET = ("timing", "weights", "tolerance", "angle_tolerance", "velocities", "tangents")
 DEMANDS = ("link_clearance", "tolerance", "angle_tolerance", "moving_pivots", "rotations", "closed")
 
-Json = dict[str, Any]
 Keys = tuple[str | int, ...]
 
 

@@ -14,7 +14,7 @@ from .folder import DRAWINGS, MECHANISMS, PHOTOGRAPHS, ChangedElsewhere, JobFold
 from .guards import Handler
 from .lengths import with_length
 from .merging import merged, parsed
-from .wire import from_page, to_page
+from .wire import Json, from_page, to_page
 
 PAGE = Path(__file__).parent / "page"
 # Given here, because Windows takes them from its registry, where they are often wrong.
@@ -28,8 +28,6 @@ MOST_CURVES = 60  # of a drawing to trace over, longest first
 MADE = ("report.html", "drawings.pdf")
 # The report has a script of its own, which must not act as the page.
 SANDBOX = {"Content-Security-Policy": "sandbox allow-scripts; frame-ancestors 'none'"}
-
-Json = dict[str, Any]
 
 
 @web.middleware

@@ -11,6 +11,8 @@ import mechsynth as ms
 TEXT = "$toml"
 LARGEST = 2**53  # of the whole numbers that JavaScript keeps
 
+Json = dict[str, Any]
+
 
 def to_page(value: Any) -> Any:
     if isinstance(value, dict):

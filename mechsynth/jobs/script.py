@@ -26,7 +26,6 @@ class _Call(NamedTuple):
 def script(job: Job, mechanism: Mechanism) -> str:
     """It builds and shows this mechanism, and has the search for it as a function."""
     options = {key: value for key, value in options_of(job).items() if value is not None}
-    form = mechanism.to_dict()
     lines = [f"process = {_source(job.process)}"]
     if not job.mechanism:
         name = "catalog.design" if job.kind == "catalog" else METHODS[job.kind].__name__
@@ -38,9 +37,8 @@ def script(job: Job, mechanism: Mechanism) -> str:
         search = _source(_Call(f"ms.{name}", (), keywords), 4, len("return "))
         lines += ["", "", "def search():", f"    return {search}", "", ""]
         lines += ["# This is the one that was chosen. If you change the task, use search().best."]
-    given = _Call("ms.Mechanism.from_dict", (form,))
     build = _Call("ms.build", (_Call("mechanism"), _Call("process")), options)
-    lines += [f"mechanism = {_source(given, 0, len('mechanism = '))}"]
+    lines += [f"mechanism = {_source(mechanism, 0, len('mechanism = '))}"]
     lines += [f"machine = {_source(build, 0, len('machine = '))}", "ms.show(machine)", ""]
     body = "\n".join(lines)
     numpy = "import numpy as np\n\n" * ("lambda drive: np." in body)

@@ -7,7 +7,7 @@ export const answers = {
   values: {}, // the job with its arithmetic worked out, and its files read
   linkage: null, // the one on the canvas
   stale: false, // whether that is from before the last edit that has ended
-  candidates: null, // { listed, findings, method }
+  candidates: null, // { listed, findings }
   listedNow: false, // whether those are for the job as it stands
   rank: 0,
   built: null, // { plan, findings, parts }; there is no plan if it was refused

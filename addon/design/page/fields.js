@@ -54,7 +54,7 @@ export function numberBox(id, label, value, done, { blank, disabled = false } = 
   });
 }
 
-const isFormula = (value) => typeof value === "string" && value.startsWith("=");
+export const isFormula = (value) => typeof value === "string" && value.startsWith("=");
 
 function boxFor(label, keys, blank) {
   const value = read(job.table, keys);

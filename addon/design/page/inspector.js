@@ -6,10 +6,10 @@ import { guarded } from "./dialogs.js";
 import { html, smallButton } from "./dom.js";
 import { checkBox, field, menu, numberBox } from "./fields.js";
 import { removeSelected } from "./input.js";
-import { body, idOf, items, poses, select, selected, selection } from "./items.js";
+import { body, idOf, itemAt, items, poses, select, selected, selection } from "./items.js";
 import { edit, job, kind, unitName } from "./job.js";
 import * as mechanism from "./mechanism.js";
-import { distance, heading, minus, tidy, turned } from "./plane.js";
+import { distance, heading, minus, tidy } from "./plane.js";
 import { call } from "./server.js";
 
 const MOST_ROWS = 12;
@@ -32,7 +32,7 @@ function row(item, title, corner, ...more) {
   const boxes = numbers.map((value, k) => {
     const done = (typed) => {
       // Another box of the row may have been changed since this was drawn.
-      const now = items().find((own) => idOf(own.keys) === idOf(item.keys)) ?? item;
+      const now = itemAt(item.keys) ?? item;
       const changed = structuredClone(now.value);
       (corner === undefined ? changed : changed[corner])[k] = typed;
       edit((table) => mover(now)(table, changed));
@@ -89,14 +89,7 @@ function jointRows(item) {
   const { task } = job.table;
   const point = item.label;
   const slider = mechanism.sliderAt(task, point);
-  const slide = (angle) =>
-    edit((table) =>
-      mechanism.setSlider(
-        table.task,
-        point,
-        turned([1, 0], angle).map((own) => tidy(own, 9)),
-      ),
-    );
+  const slide = (angle) => edit((table) => mechanism.setSlider(table.task, point, angle));
   const guides = slider && Object.keys(task.links).filter((link) => link !== slider.link);
   const guide = (link) => edit((table) => (mechanism.sliderAt(table.task, point).guide = link));
   const fix = (on) => edit((table) => mechanism.setFixed(table.task, point, on));

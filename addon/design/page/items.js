@@ -92,7 +92,15 @@ function links() {
   return moving.flatMap(([name, on]) => {
     const value = on.filter((point) => at.has(point)).map((point) => at.get(point));
     return value.length > 1
-      ? [{ keys: ["task", "links", name], type: "link", label: name, value }]
+      ? [
+          {
+            keys: ["task", "links", name],
+            type: "link",
+            label: name,
+            value,
+            closed: value.length > 2,
+          },
+        ]
       : [];
   });
 }
@@ -137,6 +145,7 @@ export function items() {
 }
 
 export const idOf = (keys) => JSON.stringify(keys);
+export const itemAt = (keys) => items().find((own) => idOf(own.keys) === idOf(keys));
 
 export function placesOf({ type, value }) {
   if (type === "region") return cornersOf(value);

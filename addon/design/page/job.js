@@ -119,9 +119,9 @@ function keepDraft() {
   }
 }
 
-export function forgetDraft(name = job.name) {
+export function forgetDraft() {
   try {
-    localStorage.removeItem(`${DRAFT}${folder}/${name}`);
+    localStorage.removeItem(`${DRAFT}${folder}/${job.name}`);
   } catch {
     // As above.
   }

@@ -1,5 +1,7 @@
 // Edits to a mechanism that a job gives by its points and links. Each takes the job's [task].
 
+import { tidy, turned } from "./plane.js";
+
 const JOINED = ["sliders", "slots", "gears", "cams", "genevas", "ratchets", "flexures"];
 
 export const blankMechanism = () => ({
@@ -40,14 +42,14 @@ export function setFixed(task, point, fixed) {
   settle(task);
 }
 
-// A block at the point, which slides on the frame.
-export function setSlider(task, point, direction) {
+// A block at the point, which slides on the frame at this angle.
+export function setSlider(task, point, angle) {
   if (!sliderAt(task, point)) {
     setFixed(task, point, false);
     const link = addLink(task, [point], "block");
     (task.sliders ??= []).push({ link, guide: task.ground, at: point });
   }
-  sliderAt(task, point).direction = direction;
+  sliderAt(task, point).direction = turned([1, 0], angle).map((own) => tidy(own, 9));
   settle(task);
 }
 

@@ -32,6 +32,12 @@ function gripped(element, item, part = {}) {
 const line = (points, closed, name) =>
   svg("path", { class: name, d: through(points.map(toScreen), closed) });
 
+// A line through an item's points, with a wider one to take hold of.
+const stroke = (item) => [
+  line(item.value, item.closed, "line"),
+  gripped(line(item.value, item.closed, "grip"), item),
+];
+
 function handle(place, radius, item, part, solid = false) {
   const [cx, cy] = toScreen(place);
   return gripped(
@@ -96,17 +102,12 @@ const DRAW = {
         const dot = handle(at, few ? 6 : 3, item, { corner }, solid);
         return svg("g", { class: inTheWay && "blamed" }, dot, words && label(at, words));
       });
-    return [DRAW.curve(item)[0], handles];
+    return [stroke(item), handles];
   },
 
-  curve: (item) => [
-    [line(item.value, item.closed, "line"), gripped(line(item.value, item.closed, "grip"), item)],
-  ],
+  curve: (item) => [stroke(item)],
 
-  link(item) {
-    const closed = item.value.length > 2;
-    return [[line(item.value, closed, "line"), gripped(line(item.value, closed, "grip"), item)]];
-  },
+  link: (item) => [stroke(item)],
 
   joint(item) {
     const { task } = job.table;

@@ -9,6 +9,7 @@ import {
   checkBox,
   field,
   flagField,
+  isFormula,
   menu,
   menuField,
   numberBox,
@@ -36,7 +37,6 @@ export const catalog = new Map(); // each item's parameters, with their defaults
 
 const heading = (words) => html("h3", {}, words);
 const aside = (words) => html("p", { class: "aside" }, words);
-const isTyped = (value) => !(typeof value === "string" && value.startsWith("="));
 
 // A slider for a number, and a box for anything else.
 function control(keys, usual) {
@@ -65,7 +65,7 @@ function unitRow() {
 }
 
 function numberRows() {
-  const typed = Object.entries(job.table.numbers ?? {}).filter(([, value]) => isTyped(value));
+  const typed = Object.entries(job.table.numbers ?? {}).filter(([, value]) => !isFormula(value));
   return (
     typed.length > 0 && [heading("Numbers"), typed.map(([name]) => control(["numbers", name]))]
   );
@@ -109,7 +109,7 @@ function parameterRows() {
   const usual = catalog.get(task.item) ?? {};
   const names = [...new Set([...Object.keys(usual), ...Object.keys(task)])];
   const shown = names.filter(
-    (name) => !["kind", "item", "points", "poses"].includes(name) && isTyped(task[name]),
+    (name) => !["kind", "item", "points", "poses"].includes(name) && !isFormula(task[name]),
   );
   // A default is in mm, and only the server knows which are lengths.
   const isKnown = (value) => value !== null && (unit() === 1 || typeof value !== "number");

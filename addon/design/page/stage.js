@@ -45,10 +45,12 @@ function addOutput(film, [link, point, angle]) {
 // For the pivot that is picked; else for the one that is still free.
 export function drawShade() {
   const free = items().find((item) => item.type === "pivot" && !item.fixed);
-  const pivot = selected()?.type === "pivot" ? selected() : free;
+  const picked = selected();
+  const isPicked = picked?.type === "pivot";
+  const pivot = isPicked ? picked : free;
   const { places, step } = answers.pivots ?? {};
   const own = places?.[pivot?.keys.at(-1) ?? 0] ?? [];
-  const strong = selected()?.type === "pivot" || own.length < FEW_PLACES;
+  const strong = isPicked || own.length < FEW_PLACES;
   fill(
     byId("shade"),
     own.length > 0 &&

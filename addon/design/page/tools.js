@@ -20,7 +20,6 @@ import {
   plus,
   smoothed,
   tidy,
-  turned,
 } from "./plane.js";
 import { fitAll } from "./stage.js";
 import { fine, pan, pixel, snapped, snappedAngle, toScreen } from "./view.js";
@@ -52,9 +51,6 @@ function angleTo(from, { place, event }, old = 0) {
   return snappedAngle(angle + 360 * Math.round((old - angle) / 360), event);
 }
 
-const directionTo = (from, pointer) =>
-  turned([1, 0], angleTo(from, pointer)).map((own) => tidy(own, 9));
-
 export function panning(start) {
   return { move: ({ place }) => pan(minus(place, start.place)) };
 }
@@ -84,7 +80,7 @@ function moving(start) {
   const change =
     grip.turns && item.type === "joint"
       ? (table, pointer) =>
-          mechanism.setSlider(table.task, item.label, directionTo(item.value, pointer))
+          mechanism.setSlider(table.task, item.label, angleTo(item.value, pointer))
       : (table, pointer) => set(table, draggedValue(grip, start, pointer));
   const how = { dragging: true, keepsPivots: item.type === "pivot" };
   return {
@@ -245,10 +241,10 @@ function addingPin(start) {
 function addingSlider(start) {
   const joint = jointAt(start);
   if (!joint) return toast("Press on a pin, and drag the way that it is to slide.");
-  const slide = (way) =>
-    edit(({ task }) => mechanism.setSlider(task, joint.label, way), { dragging: true });
-  slide([1, 0]);
-  return { move: (pointer) => slide(directionTo(joint.value, pointer)), release: () => endDrag() };
+  const slide = (angle) =>
+    edit(({ task }) => mechanism.setSlider(task, joint.label, angle), { dragging: true });
+  slide(0);
+  return { move: (pointer) => slide(angleTo(joint.value, pointer)), release: () => endDrag() };
 }
 
 async function scaleBetween({ place: a }, { place: b }) {

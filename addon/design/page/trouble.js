@@ -3,7 +3,7 @@
 import { answers } from "./answers.js";
 import { removeAt } from "./changes.js";
 import { byId, fill, html, smallButton } from "./dom.js";
-import { idOf, items } from "./items.js";
+import { itemAt } from "./items.js";
 import { edit, job, read, write } from "./job.js";
 import { findingButton, findings } from "./parts.js";
 
@@ -18,8 +18,6 @@ const DEMANDS = {
   tolerance: "the miss allowed",
   closed: "the path being a loop",
 };
-
-const itemAt = (keys) => items().find((own) => idOf(own.keys) === idOf(keys));
 
 function nameOf({ keys }) {
   const [, key, place] = keys;
