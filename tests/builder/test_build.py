@@ -232,6 +232,29 @@ def test_the_lowest_stack_is_found(seed):
     assert search.best(search.first())[TOP] == min(max(c) + 1 for c in colourings)
 
 
+@pytest.mark.parametrize("seed", range(20))
+def test_plates_take_the_lowest_whole_layers(seed):
+    """Beside trying every layer for each of four plates, of which some lie over a spacer."""
+    rng, pitch, first = np.random.default_rng(seed), 3.8, 4.6
+    problem = Constraints(pitch=pitch)
+    plates, thickness = [problem.node() for _ in range(4)], rng.choice([3.0, 3.8, 5.0], 4)
+    problem.layers = [(0, plate, first) for plate in plates]
+    needs = {pair: rng.choice([0.5, 3.8, 4.0, 7.6]) for pair in combinations(range(4), 2)}
+    needs = {pair: need for pair, need in needs.items() if rng.random() < 0.6}
+    for (a, b), need in needs.items():
+        spacer = problem.node()
+        problem.rules += [(plates[a], spacer, need / 3), (spacer, plates[b], 2 * need / 3)]
+    for plate, own in zip(plates, thickness, strict=True):
+        problem.rules += [(0, plate, 3.0), (plate, TOP, own)]
+    z = first + pitch * np.array(list(product(range(7), repeat=4)))
+    for (a, b), need in needs.items():
+        z = z[z[:, b] - z[:, a] > need - 1e-9]
+    search = Scheduler(problem, [])
+    heights = search.best(search.first())
+    assert heights[TOP] == pytest.approx((z + thickness).max(axis=1).min())
+    assert np.isclose(z, heights[plates]).all(axis=1).any()
+
+
 @pytest.mark.parametrize("key", ["drive", "joint", "links", "joints", "sliders"])
 def test_false_is_not_taken_for_the_default(key):
     with pytest.raises(ms.InputError, match=key):

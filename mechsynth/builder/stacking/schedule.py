@@ -180,6 +180,7 @@ def _cheapest(cost: Reals, rules: Reals, constraints: Constraints, start: Reals)
     solver.addVars(len(cost), -free, free)
     solver.changeColsCost(len(cost), np.arange(len(cost)), cost)
     rules = np.unique(rules[rules[:, 0] != rules[:, 1]], axis=0)
+    rules = np.vstack([rules, _rounded_up(rules, constraints)])
     rows, ends = len(rules), rules[:, :2].astype(int).ravel()
     starts, signs = 2 * np.arange(rows), np.tile([-1.0, 1.0], rows)
     solver.addRows(rows, rules[:, 2], np.full(rows, np.inf), 2 * rows, starts, ends, signs)
@@ -200,16 +201,39 @@ def _cheapest(cost: Reals, rules: Reals, constraints: Constraints, start: Reals)
         own.sort(key=lambda count: start[constraints.layers[count - len(cost)][1]])
         size = len(own) if len(own) <= MANY_LAYERS else MANY_LAYERS // 3
         groups += [own[k : k + size] for k in range(0, len(own), size)]
-    for counts in groups or [[]]:
+    for counts in [[], *groups]:
         for count in counts:
             solver.changeColIntegrality(count, highspy.HighsVarType.kInteger)
         solver.run()
         if solver.getModelStatus() != highspy.HighsModelStatus.kOptimal:
             return None
         found = np.array(solver.getSolution().col_value)
+        if np.allclose(found[len(cost) :], found[len(cost) :].round(), rtol=0, atol=1e-8):
+            break
         for count in counts:
             solver.changeColBounds(count, round(found[count]), round(found[count]))
     return np.asarray(np.round(found[: len(cost)], 6) + 0.0)
+
+
+def _rounded_up(rules: Reals, constraints: Constraints) -> Reals:
+    """More rules, which follow from these because two layers are a whole number of pitches apart.
+
+    With them, the best heights mostly fall into layers unasked, and need no search for integers.
+    """
+    if not constraints.layers:
+        return rules[:0]
+    paths = np.full((constraints.count, constraints.count), -np.inf)
+    np.maximum.at(paths, tuple(rules[:, :2].astype(int).T), rules[:, 2])
+    for via in range(len(paths)):
+        if paths[via, via] > EPSILON:
+            return rules[:0]  # they contradict, as the solver will find
+        np.maximum(paths, paths[:, via, None] + paths[via], out=paths)
+    layers = [*constraints.layers, *{(base, base, 0.0) for base, _, _ in constraints.layers}]
+    bases, nodes, rises = map(np.array, zip(*layers, strict=True))
+    least, offset = paths[np.ix_(nodes, nodes)], rises - rises[:, None]
+    whole = offset + np.ceil((least - offset - EPSILON) / constraints.pitch) * constraints.pitch
+    low, high = np.nonzero((bases == bases[:, None]) & (whole > least + EPSILON))
+    return np.column_stack([nodes[low], nodes[high], whole[low, high]])
 
 
 def _impose(paths: Reals, low: int, high: int, need: float) -> bool:
