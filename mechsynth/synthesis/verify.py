@@ -96,7 +96,7 @@ def assess(mechanism: Mechanism, limits: Limits) -> Synthesis:
     """
     reach, limits = travel(mechanism), with_mount(limits, None)
     angle = least_transmission(mechanism, *reach.working)[0]
-    defects = (*_motion_defects(angle, reach, limits), *_size_defects(mechanism, limits))
+    defects = (*_motion_defects(mechanism, angle, reach, limits), *_size_defects(mechanism, limits))
     defects += tuple(intrusions(mechanism, reach.working, limits))
     size = _reach(mechanism)
     turns = reach.full_rotation and not mechanism.second_driver
@@ -215,10 +215,12 @@ def _over(code: str, what: str, value: float, limit: float, verb: str) -> Findin
     return Finding(code, "fail", message, "", value, limit, remedy)
 
 
-def _motion_defects(angle: float, reach: Travel, limits: Limits) -> Iterator[Finding]:
+def _motion_defects(
+    mechanism: Mechanism, angle: float, reach: Travel, limits: Limits
+) -> Iterator[Finding]:
     if limits.full_rotation and not reach.full_rotation:
         message = f"The driver turns only {reach.high - reach.low:.0f} degrees."
-        if math.isinf(reach.high - reach.low):
+        if driver_of(mechanism).length_power:
             message = "The driver slides, so it cannot turn."
         yield Finding("full_rotation", "fail", message, remedy="Do without full_rotation.")
     if angle < (limits.min_transmission or 0) - 1e-6:
@@ -231,7 +233,8 @@ def _way_defects(
 ) -> list[Finding]:
     """The limits that are broken by going through the targets with this drive."""
     used = _used(drive, reach, limits)
-    found = [*_motion_defects(angle, reach, limits), *intrusions(mechanism, used, limits)]
+    found = list(_motion_defects(mechanism, angle, reach, limits))
+    found += intrusions(mechanism, used, limits)
     if passage := passage_of(limits):
         found += collisions(mechanism, drive[0], used, passage)
     return found

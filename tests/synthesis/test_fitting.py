@@ -76,6 +76,13 @@ def test_a_sliding_function(linear):
     pairs = np.column_stack([angles, run] if linear == "output" else [run, angles])
     best = ms.synthesize_function(pairs, linear=linear, method="minimax").candidates[0]
     assert max(best.error, best.angle_error) < 1e-4
+    assert best.mechanism.sliders[0].direction == pytest.approx((1, 0))
+
+
+def test_a_sliding_input_is_not_said_to_turn():
+    pairs, limits = [(0, 0), (20, 15), (40, 35), (60, 50)], ms.Limits(full_rotation=True)
+    with pytest.raises(ms.NoSolutionError, match="The driver slides"):
+        ms.synthesize_function(pairs, linear="input", method="minimax", limits=limits)
 
 
 def test_minimax_has_the_lower_peak_and_least_squares_the_lower_sum():

@@ -15,6 +15,8 @@ from ...kinematics import steps as program
 from ...kinematics.steps import ONE, STEP, ZERO, step
 from ...model import Gear, Mechanism, Slider
 from ...model.geometry import Points, to_xy
+from ...tasks.function import FunctionTask
+from ..ranking import AnyTask
 from .chain import DATUM, HEAD, SHORTEST, Skeleton
 
 # FIXED stays put, and so does AXIS, a direction. CRANK turns about its first parent, at a ratio
@@ -76,10 +78,10 @@ class Family:
         turns = [step(program.TURN, ONE, rate=rate) for rate in (1, self.ratio) if rate]
         steps = np.array([*HEAD, *turns, *map(self._step, self.steps)], STEP)
         steps["play"][[slots[pin] for pin in pins if self.steps[pin][0] not in DYADS]] = 1
-        # A pushed block keeps its direction, which the starts choose.
-        free = [slots[p] for p, (kind, *_) in self.steps.items() if kind != AXIS or self.turning]
-        pivots = [slots[pivot] for pivot in members["frame"]]
         link, point = self.output
+        # The block of a function slides along +x, as the starts lay it.
+        free = [slots[p] for p, (kind, *_) in self.steps.items() if kind != AXIS or point == "P"]
+        pivots = [slots[pivot] for pivot in members["frame"]]
         kind, a, b = self.steps[point]
         if kind == ELBOW:
             a, b = next(p for p in members[link] if p != point), point
@@ -190,3 +192,10 @@ PUSHING = {"slider-crank": [Family("slider-crank", _PUSH, _SLIDE_BARS, ("crank",
 
 # What family = "auto" tries, simplest first; "six-bar" is the last of these.
 LADDER = (("four-bar",), ("slider-crank",), ("geared-five-bar",), ("stephenson", "watt"))
+
+
+def families_for(task: AnyTask) -> dict[str, list[Family]]:
+    """Those that can do such a task, by name, the simplest first."""
+    if isinstance(task, FunctionTask):
+        return {None: TURNING, "output": SLIDING, "input": PUSHING}[task.linear]
+    return TRACING

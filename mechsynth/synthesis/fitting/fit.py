@@ -62,7 +62,7 @@ def fit(
     except KeyboardInterrupt:
         runner.interrupted = True
     finally:
-        runner.progress.close()
+        runner.close()
     if runner.interrupted and not judged:
         raise KeyboardInterrupt
     if not judged:
@@ -91,9 +91,8 @@ def _problems(
     if growing:
         longest = max(REACH * targets.size, ROOMY * workshop.spacing, 2 * (limits.min_length or 0))
         bounds = replace(bounds, max_length=min(bounds.max_length or np.inf, longest))
-    bare = Problem(
-        targets, bounds, pivots, turning=turning, tangle=TANGLE * growing, pen=workshop.has_pen
-    )
+    pen = workshop.has_pen and targets.points is not None
+    bare = Problem(targets, bounds, pivots, turning=turning, tangle=TANGLE * growing, pen=pen)
     if not (workshop.known and (growing or targets.curve)):
         return [bare]
     return [replace(bare, play=workshop.process.fit), *[bare] * goal.bounded]

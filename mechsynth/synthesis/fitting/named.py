@@ -10,7 +10,6 @@ import numpy as np
 
 from ...kinematics import simulate, travel
 from ...model import InputError, Mechanism, MechsynthError
-from ...tasks.function import FunctionTask
 from ...tasks.limits import Limits
 from ...tasks.result import Candidate
 from ...topology import Inversion
@@ -21,12 +20,11 @@ from ..verify import pin_distances
 from ..watching import is_watched, show
 from .chain import Shapes
 from .explore import explored
-from .families import LADDER, PUSHING, SLIDING, TRACING, TURNING, Family
+from .families import LADDER, Family, families_for
 from .finishing import LAST, PERFECT, Fit, Fitting, each
 from .goal import POOR_FIT, Goal
 from .inversions import families_of
 from .problem import Problem, usual
-from .running import locally
 
 FIRST_ROUNDS, ROUNDS = 2, 4  # of each family in one batch: for four links, and for more
 MOST_ROUNDS = 18
@@ -60,9 +58,7 @@ def _ladder(goal: Goal, family: str | Inversion, limits: Limits) -> Iterator[lis
         # for a second, but nothing does for a third.
         stackable = [f for f in every if len(f.links["crank"].split()) <= 3]
         return iter([stackable if limits.full_rotation and stackable else every])
-    table = TRACING
-    if isinstance(goal.task, FunctionTask):
-        table = {None: TURNING, "output": SLIDING, "input": PUSHING}[goal.task.linear]
+    table = families_for(goal.task)
     if family == "auto" and not goal.bounded:
         raise InputError("family 'auto' takes the simplest within a tolerance; give a tolerance.")
     steps: Sequence[Sequence[str]] = {"auto": LADDER, "six-bar": LADDER[-1:]}.get(
@@ -135,7 +131,7 @@ def _whirls(mechanism: Mechanism) -> bool:
 def _finished(fitting: Fitting, found: list[Fit]) -> list[Fit]:
     """The fits polished to the end, and the best one traded for transmission and for size."""
     problem, request = fitting.problem, fitting.request
-    fits = _unlike(_done(_polishing(fitting, problem, found)), request.count)
+    fits = _unlike(_done(fitting, _polishing(fitting, problem, found)), request.count)
     if not fits:
         return fits
     best, work = fits[0], _trades(fitting, fits[0])
@@ -143,7 +139,7 @@ def _finished(fitting: Fitting, found: list[Fit]) -> list[Fit]:
     if loose != problem.limits:
         work += _polishing(fitting, replace(problem, limits=loose), fits[:4])
     worth = best.merit * (1.0 if fitting.goal.bounded else WORTH)
-    for one in _done(work):
+    for one in _done(fitting, work):
         # A trade that costs nothing has not moved it.
         unmoved = abs(one.merit / best.merit - 1) < UNMOVED and one.merit > PERFECT
         if one.merit < worth if one.problem.limits is loose else not unmoved:
@@ -188,8 +184,8 @@ def _afresh(fitting: Fitting, problem: Problem, family: Family) -> list[Fit]:
     return fitting.finished(problem, shapes.first(1), TRADING) if len(shapes.x) else []
 
 
-def _done(work: list[Work]) -> list[Fit]:
-    return [one for batch in locally(work) for one in batch]
+def _done(fitting: Fitting, work: list[Work]) -> list[Fit]:
+    return [one for batch in fitting.runner.locally(work) for one in batch]
 
 
 def ranked(sound: list[Candidate], goal: Goal, request: Request) -> list[Candidate]:

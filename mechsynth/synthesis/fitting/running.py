@@ -20,6 +20,7 @@ class Runner:
         self.deadline = None if time_budget is None else time.time() + time_budget
         self.interrupted = False
         self.progress = Progress("Fitting")
+        self._cores = ThreadPoolExecutor(threads())  # its threads start when they are first needed
 
     @property
     def stopped(self) -> bool:
@@ -36,7 +37,7 @@ class Runner:
 
     def rounds(self, work: Sequence[Callable[[], T]]) -> list[T]:
         """The results of `work`; after Ctrl-C or the deadline, those that there are."""
-        own = self.executor or ThreadPoolExecutor(threads())
+        own = self.executor or self._cores
         futures: list[Any] = []
         results: list[T] = []
         self.progress.total += len(work)
@@ -52,11 +53,12 @@ class Runner:
         finally:
             for future in futures[len(results) :]:
                 future.cancel()
-            if own is not self.executor:
-                own.shutdown(wait=False)
         return results
 
+    def locally(self, work: Iterable[Callable[[], T]]) -> list[T]:
+        """The results of all of `work`, which is too brief to send to another process."""
+        return list(self._cores.map(lambda call: call(), work))
 
-def locally(work: Iterable[Callable[[], T]]) -> list[T]:
-    with ThreadPoolExecutor(threads()) as pool:
-        return list(pool.map(lambda call: call(), work))
+    def close(self) -> None:
+        self.progress.close()
+        self._cores.shutdown(wait=False, cancel_futures=True)

@@ -11,9 +11,9 @@ from ...tasks.result import Candidate
 from ..watching import show
 from .chain import Shapes
 from .explore import Stage
+from .families import families_for
 from .finishing import LAST, Fitting
 from .growing import PARENTS, PARENTS_APART, brood, founders
-from .running import locally
 from .tangles import tangles
 
 USUAL_LINKS = 8
@@ -35,23 +35,25 @@ def by_size(fitting: Fitting) -> Iterator[tuple[float, Candidate]]:
     stacked: Shapes | None = None
     for links in sizes:
         left = len(sizes) - sizes.index(links)
-        shapes = _searched(fitting, parents, links, left)
-        if shapes is None or not len((parents := shapes.best(PARENTS, PARENTS_APART)).x):
+        if (shapes := _searched(fitting, parents, links, left)) is None:
             return
         smaller = stacked
-        stacked = yield from _leaders(fitting, shapes)
+        stacked, parents = yield from _leaders(fitting, shapes)
         if stacked is None and smaller is not None and not fitting.runner.stopped:
             # The closest may all come from one tangled parent. A child of one that stacks may do.
             heirs = _searched(fitting, smaller, links, left)
-            stacked = None if heirs is None else (yield from _leaders(fitting, heirs))
+            if heirs is not None:
+                stacked, others = yield from _leaders(fitting, heirs)
+                parents = parents if stacked is None else others
         if fitting.runner.stopped or (stacked is not None and fitting.goal.bounded):
             return
 
 
 def _searched(fitting: Fitting, parents: Shapes | None, links: int, left: int) -> Shapes | None:
-    """The rounds of one size. A time budget is shared among the sizes that are `left`."""
+    """The best shapes of one size. A time budget is shared among the sizes that are `left`."""
     request, problem, runner = fitting.request, fitting.problem, fitting.runner
-    search = partial(founders) if parents is None else partial(brood, parents)
+    simplest = next(iter(families_for(fitting.goal.task).values()))[0]
+    search = partial(founders, simplest) if parents is None else partial(brood, parents)
     usual = FIRST_ROUNDS if parents is None else ROUNDS
     rounds, found = max(1, round(usual * (request.effort or 1))), []
     until = runner.deadline and time.time() + (runner.deadline - time.time()) / left
@@ -67,33 +69,46 @@ def _searched(fitting: Fitting, parents: Shapes | None, links: int, left: int) -
         more = time.time() < until if until else wanting
         if runner.stopped or request.effort or parents is None or not more:
             break
-    return Shapes.joined(found) if found else None
+    if not any(np.isfinite(own.merit()).any() for own in found):
+        return None
+    return Shapes.joined(found).best(MOST_SHAPES, PARENTS_APART)
 
 
 def _leaders(
     fitting: Fitting, shapes: Shapes
-) -> Generator[tuple[float, Candidate], None, Shapes | None]:
-    """Finished, judged and stacked, best first, until one is sound. Its shape is returned."""
+) -> Generator[tuple[float, Candidate], None, tuple[Shapes | None, Shapes]]:
+    """Finished, judged and stacked, best first, until one is sound.
+
+    Returns the shape of that one, if there is one, and the parents of the next size.
+    """
     problem, request = fitting.problem, fitting.request
-    shapes = shapes.best(MOST_SHAPES, PARENTS_APART)
     stage = LAST_OF_A_CURVE if problem.targets.curve and not fitting.goal.bounded else LAST
     waiting, merits, knotted = list(range(len(shapes.x))), shapes.merit(), tangles(shapes, problem)
+    passed_over: list[int] = []
     for failures in range(BATCHES):
         # The more that have failed, the more it counts to have few tangles.
         waiting.sort(key=list(merits * WARINESS ** (failures * knotted)).__getitem__)
         rows, waiting = waiting[:LEADERS], waiting[LEADERS:]
-        finished = locally(
+        finished = fitting.runner.locally(
             partial(fitting.finished, problem, shapes.take([k]), stage) for k in rows
         )
-        judged = [(one, fitting.judged(one)) for own in finished for one in own]
-        yield from ((0.0, found) for _, found in judged if found.defects)
-        sound = [(fitting.merit(one, c), one, c) for one, c in judged if not c.defects]
-        for merit, one, found in sorted(sound, key=lambda triple: triple[0]):
-            stacked = request.workshop.stacked(found, request.limits)
-            yield merit, stacked
+        fits = {row: one for row, own in zip(rows, finished, strict=True) for one in own}
+        judged = {row: fitting.judged(one) for row, one in fits.items()}
+        yield from ((0.0, found) for found in judged.values() if found.defects)
+        sound = {row: fitting.merit(fits[row], c) for row, c in judged.items() if not c.defects}
+        for row in sorted(sound, key=sound.__getitem__):
+            stacked = request.workshop.stacked(judged[row], request.limits)
+            yield sound[row], stacked
             if not stacked.defects:
                 show(stacked)
-                return one.shape
-        if not sound and {d.code for _, found in judged for d in found.defects} == {"tolerance"}:
+                return fits[row].shape, _parents(shapes, passed_over)
+            passed_over.append(row)
+        if not sound and {d.code for c in judged.values() for d in c.defects} == {"tolerance"}:
             break  # the rest are further off still
-    return None
+    return None, _parents(shapes, passed_over)
+
+
+def _parents(shapes: Shapes, passed_over: list[int]) -> Shapes:
+    """The best that did not fail to stack, if there are any: a child has its parent's tangles."""
+    rows = [row for row in range(len(shapes.x)) if row not in passed_over]
+    return (shapes.take(rows) if rows else shapes).first(PARENTS)

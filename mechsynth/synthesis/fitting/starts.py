@@ -56,7 +56,7 @@ def scattered(
         elif kind == AXIS:
             x[:, slot] = unit(x[:, slot])
         elif kind == SLIDER:
-            shapes = _with_rod(shapes, problem, slot, (a, b), rng)
+            shapes = with_rod(shapes, problem, slot, (a, b), rng)
         elif kind == ELBOW:
             best = _output_elbows(shapes, problem, slot, (a, b))
             shapes = with_elbow(shapes, problem, slot, (a, b), rng, tidy, best)
@@ -68,6 +68,11 @@ def scattered(
 
 def noise(rng: np.random.Generator, *shape: int) -> Points:
     return rng.normal(size=(*shape, 2)).view(complex)[..., 0]
+
+
+def row_sums(one: Any, other: Any) -> Any:
+    """Of the product. `@` would wake the threads of BLAS, which then spin on the search's cores."""
+    return np.einsum("...j,...j", one, other)
 
 
 def sweeps(shapes: Shapes, problem: Problem) -> Reals:
@@ -109,7 +114,7 @@ def with_elbow(
     return shapes.take(kept)
 
 
-def _with_rod(
+def with_rod(
     shapes: Shapes, problem: Problem, slot: int, parents: tuple[int, int], rng: np.random.Generator
 ) -> Shapes:
     """The same for the pin of a block, whose parents are the rod's far end and the guide's axis."""
@@ -239,12 +244,12 @@ def _lay_over(shapes: Shapes, family: Family, problem: Problem) -> None:
             np.append(ones, [HOLDING] * len(held)),
         )
     # Taken from their means, o drops out, and leaves two equations.
-    means = [own @ ones / ones.sum() for own in (a, line, wanted)]
+    means = [row_sums(own, ones) / ones.sum() for own in (a, line, wanted)]
     a, line, wanted = a - means[0][:, None], line - means[1][:, None], wanted - means[2]
     first, second = a.conj() * ones, line.conj() * ones
-    pairs = (first, a), (first, line), (second, line)
-    aa, al, ll = (np.einsum("ij,ij->i", *pair) for pair in pairs)
-    aw, lw, determinant = first @ wanted, second @ wanted, aa * ll * (1 + 1e-9) - abs(al) ** 2
+    aa, al, aw = (row_sums(first, other) for other in (a, line, wanted))
+    ll, lw = row_sums(second, line), row_sums(second, wanted)
+    determinant = aa * ll * (1 + 1e-9) - abs(al) ** 2
     scale, arm = (ll * aw - al * lw) / determinant, (aa * lw - al.conj() * aw) / determinant
     origin, arm = means[2] - scale * means[0] - arm * means[1], arm * (x[:, head] - x[:, tail])
     _move(shapes, family, scale, origin)

@@ -31,5 +31,6 @@ def tangles(shapes: Shapes, problem: Problem) -> Reals:
     over = np.abs(across) < near
     over[..., 1:] |= beside[..., :-1] & (across[..., 1:] * across[..., :-1] < 0)
     moves = np.abs(seen[..., 5] - seen[..., 0]) + np.abs(seen[..., 11] - seen[..., 0]) > 1e-4
-    weights = np.where(pins == shapes.table("output")[:, :1], PEN, pins > 0)[:, None]
+    pens = (pins == shapes.table("output")[:, :1]) & problem.pen
+    weights = np.where(pens, PEN, pins > 0)[:, None]
     return np.asarray((((beside & over).any(axis=3) & moves) * weights).sum(axis=(1, 2)), float)

@@ -32,8 +32,10 @@ def linear_side(family: str | None, linear: Any, input_stroke: Any, output_strok
         sides.add(validate.choice("linear", linear, strokes))
     if len(sides) > 1:
         raise InputError("Both input and output are linear; give one of them a swing instead.")
-    if sides and family not in (None, "slider-crank"):
-        raise InputError(f"family '{family}' has no linear {sides.pop()}; give 'slider-crank'.")
+    if sides and family not in (None, "slider-crank", "any"):
+        raise InputError(
+            f"family '{family}' has no linear {sides.pop()}; give 'slider-crank' or 'any'."
+        )
     return sides.pop() if sides else "output" if family == "slider-crank" else None
 
 

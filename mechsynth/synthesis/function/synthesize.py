@@ -108,7 +108,7 @@ def synthesize_function(
         is an adder or a multiplier with two sliding inputs.
     input_swing, output_swing: the degrees that each link turns over the range; negative is
         clockwise. Leave one out for a sixth precision point, and both for a seventh.
-    input_stroke, output_stroke: a travel in mm in place of one swing, which gives a slider-crank.
+    input_stroke, output_stroke: a travel in mm in place of one swing, for a side that slides.
         With `y`, `input_stroke` is one length or one for each input, by default 100.
     linear: for `pairs`, the side that slides along +x, which is "input" or "output".
     precision_points: where the expression is met exactly, as a count or a list of x. The default is
@@ -128,8 +128,8 @@ def synthesize_function(
     family: the kind of mechanism, by default "four-bar", or "slider-crank" if a side slides. Those
         and "two-four-bars", which meets up to nine conditions, are exact or fitted. "watt",
         "stephenson", "six-bar" (both of those) and an `ms.topology.Inversion` are fitted. "any"
-        grows linkages up to the limit `max_links`, and gives the best of each size. "auto"
-        takes the simplest that meets `tolerance`.
+        grows linkages up to the limit `max_links`, with or without a sliding side, and gives the
+        best of each size. "auto" takes the simplest that meets `tolerance`.
     method: "exact" meets every target or raises. "least-squares" fits for the least sum of squared
         misses, and "minimax" for the least worst miss. By default the answer is exact if that is
         sound and handy, and otherwise a fit: minimax if there is a tolerance, else least squares.
@@ -184,7 +184,7 @@ def synthesize_function(
         return synthesize_two_input(expression, x, y, input_stroke, output_stroke, limits)
     named = family if isinstance(family, str) and family != "auto" else None
     linear = linear_side(named, linear, input_stroke, output_stroke)
-    if linear and isinstance(request.family, str):
+    if linear and isinstance(request.family, str) and request.family != "any":
         request = replace(request, family="slider-crank")
     stages = 2 if family == "two-four-bars" else 1
     if pairs is not None:

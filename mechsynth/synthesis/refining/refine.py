@@ -118,7 +118,7 @@ def refine(
             raise
         runner.interrupted = True
     finally:
-        runner.progress.close()
+        runner.close()
     notes = runner.notes()
     advice = f"The search was {runner.cause}." if notes else ADVICE
     judged = {}
