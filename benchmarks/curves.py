@@ -82,6 +82,15 @@ def as_built():
     yield Row("The mean of that ratio, figure by figure", np.mean(np.divide(*sums[::-1])), "", 0.5)
 
 
+def printed():
+    fits = [grown(name, 8, ms.FDM())[0] for name in FIGURES]
+    yield Row(
+        "Stray plus wander of a printer's fit", np.mean([c.stray + c.wander for c in fits]), "mm"
+    )
+    failing = sum(not builds(c.mechanism, ms.FDM()) for c in fits)
+    yield Row("Do not build in print, or fail a check", failing, "", 1)
+
+
 def first_fit():
     ratios = []
     for _ in range(3):
@@ -103,5 +112,5 @@ def keep_out():
 
 if __name__ == "__main__":
     tune_collector()  # as the peer has it
-    parts = {part.__name__: part for part in (figures, as_built, first_fit, keep_out)}
+    parts = {part.__name__: part for part in (figures, as_built, printed, first_fit, keep_out)}
     sys.exit(report([row for name in sys.argv[1:] or parts for row in parts[name]()]))

@@ -63,9 +63,9 @@ def shapes():
         yield Row(f"{name}: that of the best six-bar that builds, over it", six / four, "", 0.5)
 
 
-def builds(mechanism):
+def builds(mechanism, *process):
     try:
-        return ms.build(mechanism).ok
+        return ms.build(mechanism, *process).ok
     except ms.BuildError:
         return False
 

@@ -1,6 +1,7 @@
 """Whether a mechanism will build, in a fraction of the time that it takes to build it."""
 
 from collections.abc import Mapping
+from itertools import count
 from typing import Any
 
 from ..kinematics import one_cycle, travel
@@ -8,11 +9,13 @@ from ..model import BuildError, Mechanism
 from .accessories.kinds import accessories_of
 from .accessories.pen import THE_PEN
 from .checks.strength import HAND
-from .checks.wobble import JAMS, wobbles
+from .checks.wobble import JAMS, Wobble, wobbles
 from .keywords import resolve
+from .layout import Layout
+from .pins import Printed
 from .process import Process
 from .stacking.planning import Planner
-from .supporting import Stacked
+from .supporting import MOST_ROUNDS, Stacked, thickened
 
 PUSH = 1.2 * HAND  # N on each pin: a hand's push, and ample for the weight of its links
 
@@ -20,8 +23,9 @@ PUSH = 1.2 * HAND  # N on each pin: a hand's push, and ample for the weight of i
 def objection(mechanism: Mechanism, process: Process, settings: Mapping[str, Any]) -> str:
     """Why it would not build with these keywords; empty if nothing is seen against it.
 
-    It is stacked in the plainest ways, with only the accessories that were asked for, and its pins
-    must be stiff enough as they are. `build` tries harder, and may manage one that fails here.
+    It is stacked in the plainest ways, with only the accessories that were asked for. Printed pins
+    may grow, but others must be stiff enough as they are. `build` tries harder, and may manage one
+    that fails here.
     """
     low, high = one_cycle(travel(mechanism))
     try:
@@ -37,12 +41,31 @@ def objection(mechanism: Mechanism, process: Process, settings: Mapping[str, Any
         if on_paper and any(b.open and b.name == THE_PEN for b in stack.layout.bodies):
             return "A link passes under the pen, which then cannot reach the paper."
         built = Stacked(stack, None)
-        worst = wobbles(stack, built.z, dict.fromkeys(mechanism.pins, PUSH))[:1]
-        if worst and worst[0].share > JAMS:
-            plate, pin = worst[0].plate.name, worst[0].column.name
-            return f"{plate} would sway by {worst[0].value:.2f} mm on {pin}, and catch."
-        if stack.two_plates or settings["mount"] is not None:
+        if worst := _catching(planner, built):
+            plate, pin = worst.plate.name, worst.column.name
+            return f"{plate} would sway by {worst.value:.2f} mm on {pin}, and catch."
+        if _hems_the_frame(stack.layout):
             _ = built.pieces  # the frame may have no room for its standoffs or its holes
     except BuildError as refusal:
         return str(refusal)
     return ""
+
+
+def _catching(planner: Planner, built: Stacked) -> Wobble | None:
+    """The worst sway, if that link would catch on another even once printed pins have grown."""
+    pushes = dict.fromkeys(planner.mechanism.pins, PUSH)
+    for spent in count():
+        worst = next(iter(wobbles(built.stack, built.z, pushes)), None)
+        if worst is None or worst.share <= JAMS:
+            break
+        grows = spent < MOST_ROUNDS and isinstance(worst.column.style, Printed)
+        if not (grows and (stiffer := thickened(planner, built))):
+            return worst
+        built = stiffer
+    return None
+
+
+def _hems_the_frame(layout: Layout) -> bool:
+    """Whether anything can be in the frame's way. If not, it grows until it has room."""
+    barred = any(body.open or not body.anchors for body in layout.bodies)
+    return barred or layout.bounds is not None

@@ -178,6 +178,11 @@ def _supported(planner: Planner, stack: Stack) -> Stacked:
     return best
 
 
+def thickened(planner: Planner, built: Stacked) -> Stacked | None:
+    """With its weak printed pins a size thicker; None if it has none, or no room for them."""
+    return _changed(planner, built, dict(_thicker(built)))
+
+
 def _changed(
     planner: Planner, built: Stacked, joints: Mapping[str, JointOptions]
 ) -> Stacked | None:

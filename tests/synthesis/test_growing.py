@@ -113,6 +113,43 @@ def test_timing_poses_and_functions_gain_by_a_dyad():
     assert six.angle_error < 0.3 * four.angle_error
 
 
+def test_a_turning_crank_drives_a_block_at_an_even_speed():
+    angles, limits = np.linspace(0, 240, 25), ms.Limits(full_rotation=True)
+    pairs = np.column_stack([angles, angles / 3])
+    found = ms.synthesize_function(pairs, linear="output", family="any", limits=limits)
+    assert sizes(found) == [8, 6, 4]
+    for one, bound in zip(found.candidates, (0.2, 1, 12), strict=True):
+        drive = one.drive[0] + np.arange(241)
+        x, y = ms.simulate(one.mechanism, drive).position(one.mechanism.output_point).T
+        assert np.ptp(x - drive / 3) / 2 < bound and np.ptp(y) < 1e-9
+        assert one.full_rotation and len(one.mechanism.sliders) == 1
+    assert ms.build(found.best).ok
+
+
+def test_a_pushed_block_swings_a_lever_out_and_back():
+    run = np.linspace(0, 100, 25)
+    pairs = np.column_stack([run, 25 * np.sin(2 * np.pi * run / 100)])
+    six, four = ms.synthesize_function(pairs, linear="input", family="any", limits=SIX).candidates
+    turned = ms.simulate(six.mechanism, six.drive[0] + run).angle(six.mechanism.output_link)
+    assert np.ptp(turned - pairs[:, 1]) / 2 < 1 and four.angle_error > 10
+    assert ms.build(six.mechanism).ok
+
+
+def test_a_printers_linkage_is_kept_if_thicker_pins_steady_it():
+    found = ms.synthesize_path(figure("3")[0], family="any", limits=SIX, process=ms.FDM())
+    machine = ms.build(found.best, ms.FDM())
+    assert sizes(found) == [6, 4] and not found.rejected
+    assert machine.ok and "thickened" in {finding.code for finding in machine.findings}
+
+
+@pytest.mark.parametrize("size", [4, 10])
+def test_a_frame_that_its_mount_has_no_room_for_is_passed_over(size):
+    linkage, mount = ms.four_bar(100, 40, 110, 80), [(-size, -size), (100 + size, size)]
+    candidate = ms.Candidate(linkage, (0.0, 90.0), 0, 0, 40, 110, True)
+    defects = Workshop().stacked(candidate, ms.Limits(mount=mount)).defects
+    assert ["mount" in defect.message for defect in defects] == [True] * (size == 4)
+
+
 def test_a_body_misses_its_obstacle():
     t = np.linspace(0, 1, 9)
     poses = np.column_stack([160 * t, 70 * np.sin(np.pi * t), 0 * t])
@@ -157,6 +194,28 @@ def test_what_cannot_be_stacked_is_passed_over(monkeypatch):
     found = ms.synthesize_path(TWO, family="any", limits=SIX)
     assert found.best == seen[2] != seen[1]
     assert [c.mechanism for c in found.rejected if c.defects[0].code == "build"] == [seen[1]]
+
+
+def test_a_linkage_that_is_passed_over_has_no_children(monkeypatch):
+    def parents_if(refused):
+        seen, searches = [], []
+
+        def objection(mechanism, *_):
+            seen.append(mechanism)
+            return "No room." if len(seen) <= refused else ""
+
+        def searched(fitting, parents, links, left):
+            searches.append(parents)
+            return real(fitting, parents, links, left) if parents is None else None
+
+        monkeypatch.setattr("mechsynth.synthesis.workshop.objection", objection)
+        monkeypatch.setattr(by_sizes, "_searched", searched)
+        ms.synthesize_path(TWO, family="any", limits=SIX)
+        return searches[1].x
+
+    real = by_sizes._searched
+    every, others = parents_if(0), parents_if(2)
+    assert np.array_equal(others[: len(every) - 2], every[2:])
 
 
 def test_when_no_leader_stacks_the_size_is_grown_from_one_that_did(monkeypatch):
