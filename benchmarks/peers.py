@@ -9,6 +9,7 @@ import time
 from functools import partial
 from importlib.metadata import version
 from importlib.util import find_spec
+from itertools import count
 from pathlib import Path
 
 import numba
@@ -24,6 +25,7 @@ sys.path.append(str(Path(__file__).parent.parent / "tests" / "support"))
 from machines import jansen
 
 STARTS = 4  # of fourbarhinge: one for each branch and direction. Its default of 60 takes minutes.
+TURNS = 5
 SEEDS = 20
 POSES = 1_000_000
 
@@ -48,13 +50,20 @@ def hinge():
     for name in ("line", "ellipse"):
         task = PATHS[name]
         bounds = LinkBounds(min_length=5, max_length=task.limits.max_length)
-        theirs, slow = timed(CouplerPathSynthesis(task.points, bounds).solve, n_starts=STARTS)
+        solve = partial(CouplerPathSynthesis(task.points, bounds).solve, n_starts=STARTS)
+        # In turn, since the machine's speed drifts; and with new seeds, so that nothing is cached.
+        seeds, slows, fasts = count(1), [], {"least-squares": [], "minimax": []}
+        for _ in range(TURNS):
+            theirs, seconds = timed(solve)
+            slows.append(seconds)
+            for method, own in fasts.items():
+                own.append(median_time(lambda t=task, m=method, s=seeds: t.solve(m, seed=next(s))))
         their_misses = np.hypot(*(theirs.achieved_points - task.points).T)
         for method, label, measure, goal in (
             ("least-squares", "sum of squares", lambda misses: misses @ misses, 50),
             ("minimax", "worst miss", np.max, 20),
         ):
-            fast = median_time(partial(task.solve, method))
+            slow, fast = np.median(slows), np.median(fasts[method])
             our_misses = task.misses(task.solve(method).candidates[0])
             # Both may stop at the same optimum, where later digits mean nothing.
             peer, own = (f"{measure(misses):.6g}" for misses in (their_misses, our_misses))
