@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ..analysis.loads.tolerances import tolerances
+from ..analysis.loads.tolerances import wander
 from ..builder.building import keyword_defaults, pin_spacing
 from ..builder.glance import objection
 from ..builder.process import Laser, Process, as_process
@@ -62,16 +62,9 @@ class Workshop:
         """Measured over the task, to first order. There is no such figure where links fold."""
         if candidate.wander is not None or not candidate.drive:
             return candidate
-        first, last = min(candidate.drive), max(candidate.drive)
+        drive = np.linspace(min(candidate.drive), max(candidate.drive), POSES)
         with suppress(MechsynthError, np.linalg.LinAlgError):
-            errors = tolerances(
-                candidate.mechanism,
-                0.0,
-                clearance=self.process.fit,
-                drive=np.linspace(first, last, POSES),
-                samples=1,
-            )
-            return replace(candidate, wander=float(errors.worst_case.max()))
+            return replace(candidate, wander=wander(candidate.mechanism, self.process.fit, drive))
         return candidate
 
     def with_wanders(self, found: Synthesis) -> Synthesis:

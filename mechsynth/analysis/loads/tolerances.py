@@ -5,14 +5,16 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from ...kinematics import MovingLinks, axis_of, driver_of, links_of, motions_of
 from ...kinematics.chain import to_state
 from ...model import DesignError, Mechanism, guides_of, points_of, spots, validate
-from ...model.geometry import Reals, dot, to_xy, unit
+from ...model.geometry import Points, Reals, dot, to_xy, unit
 from ..performance import carried_point
 from .forces import regular_motion
+
+VIEWS = to_xy(np.exp(1j * np.radians(np.arange(0, 180, 2.0))))  # the directions of a point's error
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,21 +80,8 @@ def tolerances(
     >>> found.sensitivities["coupler A-B"].round(4)  # 1 mm in 30, as degrees
     array([[-1.9099]])
     """
-    motion = regular_motion(mechanism, drive)
-    for each in motions_of(mechanism):
-        if each.untoleranced:
-            raise DesignError(each.untoleranced)
-    if not mechanism.output_link:
-        raise DesignError("The mechanism has no output; give it an output link or point.")
-    links = links_of(motion)
-    chain, (name, readout) = links.chain, _readout(links)
-    columns = chain.columns(chain.moving)
-    matrix = chain.jacobian(to_state(links.poses))[..., columns]
-    inverse = np.linalg.pinv(matrix) if links.solver.redundant else np.linalg.inv(matrix)
-    influence = -readout[..., columns] @ inverse / chain.size  # of a 1 mm gap in each equation
-    pairs = len(chain.pair_names)
-    at_pins = influence[..., :pairs] + 1j * influence[..., pairs : 2 * pairs]
-    at_slides = influence[..., 2 * pairs : 2 * pairs + len(chain.slides)]
+    drives, links, name, at_pins, at_slides = _influences(mechanism, drive)
+    chain = links.chain
 
     sensitivities, output = {}, _output(mechanism)
     for label, link, point, heading in _dimensions(mechanism):
@@ -113,25 +102,61 @@ def tolerances(
     bands = [validate.number("tolerance", named.get(k, 0.0), least=0) for k in sensitivities]
     play = validate.number("clearance", clearance, least=0) / 2
     count = validate.integer("samples", samples, least=1, most=100_000)
-    made = np.zeros((*influence.shape[:2], len(bands)))
+    made = np.zeros((*at_pins.shape[:2], len(bands)))
     for k, (effect, band) in enumerate(zip(sensitivities.values(), bands, strict=True)):
         made[..., k] = effect * band
 
-    turns = np.radians(np.arange(0, 180, 2.0))
-    views = np.column_stack([np.cos(turns), np.sin(turns)]) if name == "point" else np.ones((1, 1))
     moves = np.concatenate([made[..., np.flatnonzero(bands)], play * at_pins, play * at_slides], 2)
-    worst = np.abs(views @ moves)
     rng = np.random.default_rng(validate.integer("seed", seed))
     errors = made @ rng.normal(0, 1 / 3, (len(bands), count))
-    errors += play * (at_pins @ np.exp(2j * np.pi * rng.random((pairs, count)))).real
+    errors += play * (at_pins @ np.exp(2j * np.pi * rng.random((at_pins.shape[2], count)))).real
     errors += play * at_slides @ rng.choice([-1.0, 1.0], (len(chain.slides), count))
     return Tolerances(
-        motion.drive,
+        drives,
         "degrees" if name == "angle" else "mm",
         sensitivities,
-        worst.sum(axis=2).max(axis=1),
+        _worst_case(moves),
         np.linalg.norm(errors, axis=1),
     )
+
+
+def wander(mechanism: Mechanism, clearance: float, drive: ArrayLike) -> float:
+    """The peak of the worst case of `tolerances` for play alone, with nothing else worked out."""
+    *_, at_pins, at_slides = _influences(mechanism, drive)
+    return clearance / 2 * float(_worst_case(np.concatenate([at_pins, at_slides], 2)).max())
+
+
+def _influences(
+    mechanism: Mechanism, drive: ArrayLike | None
+) -> tuple[Reals, MovingLinks, str, Points, Reals]:
+    """The drives, the links, the kind of output, and its move for a 1 mm gap at each pin and slide.
+
+    The moves are drives x parts of the output x joints.
+    """
+    motion = regular_motion(mechanism, drive)
+    for each in motions_of(mechanism):
+        if each.untoleranced:
+            raise DesignError(each.untoleranced)
+    if not mechanism.output_link:
+        raise DesignError("The mechanism has no output; give it an output link or point.")
+    links = links_of(motion)
+    chain, (name, readout) = links.chain, _readout(links)
+    columns = chain.columns(chain.moving)
+    matrix = chain.jacobian(to_state(links.poses))[..., columns]
+    inverse = np.linalg.pinv(matrix) if links.solver.redundant else np.linalg.inv(matrix)
+    influence = -readout[..., columns] @ inverse / chain.size  # of a 1 mm gap in each equation
+    pairs = len(chain.pair_names)
+    at_pins = influence[..., :pairs] + 1j * influence[..., pairs : 2 * pairs]
+    at_slides = influence[..., 2 * pairs : 2 * pairs + len(chain.slides)]
+    return motion.drive, links, name, at_pins, at_slides
+
+
+def _worst_case(moves: NDArray[np.inexact]) -> Reals:
+    """At each drive, the sum of the moves in the direction in which that is greatest."""
+    if moves.shape[1] == 1:
+        return np.asarray(np.abs(moves[:, 0]).sum(axis=1))
+    real, imaginary = VIEWS @ moves.real, VIEWS @ moves.imag
+    return np.asarray(np.sqrt(real**2 + imaginary**2).sum(axis=2).max(axis=1))
 
 
 def _output(mechanism: Mechanism) -> tuple[str, str | None]:
