@@ -68,10 +68,14 @@ def descend(
     """
     for k in range(len(xs)):
         steps, gauges, plan, x, knots = all_steps[k], all_gauges[k], plans[k], xs[k], all_knots[k]
-        misses, done = plan.misses, False
+        misses, done, moved, new = plan.misses, False, False, 0.0
         for spent in range(plan.steps + 1):
             plan.spent = spent
-            cost = _measure(steps, gauges, plan, x, knots, at, jolts, no_jolts, drive, rows)
+            if not moved:  # or else the step that was kept has just been measured
+                new = _measure(steps, gauges, plan, x, knots, at, jolts, no_jolts, drive, tried)
+            cost = new
+            for row in range(len(rows)):
+                rows[row] = tried[row]
             if done or spent == plan.steps or not cost > PERFECT:
                 break
             _linearise(steps, gauges, plan, free, x, at, jolts, force, slope, drive, slopes)
@@ -96,7 +100,8 @@ def descend(
                 new = _measure(
                     steps, gauges, plan, new_x, new_knots, at, jolts, no_jolts, drive, tried
                 )
-                if new < cost and (bending or cost - new > GOOD_GAIN * (cost - hoped)):
+                moved = new < cost and (bending > 0 or cost - new > GOOD_GAIN * (cost - hoped))
+                if moved:
                     _advance(x, knots, free, move, x, knots)
                     break
                 plan.damping *= STIFFENING if bending else 1.0

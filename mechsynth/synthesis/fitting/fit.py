@@ -85,11 +85,11 @@ def _problems(
 ) -> list[Problem]:
     """The machine as built, if that is known; and the bare linkage, to meet a tolerance."""
     limits, workshop, growing = request.limits, request.workshop, request.family == "any"
-    roomy = growing and workshop.spacing < (limits.max_length or np.inf)
-    bounds = usual(limits, targets, spacing=workshop.spacing * roomy)
+    spacing = workshop.spacing if growing else 0.0
+    bounds = usual(limits, targets, spacing=spacing * (spacing < (limits.max_length or np.inf)))
     turning = getattr(goal.task, "linear", None) != "input"
     if growing:
-        longest = max(REACH * targets.size, ROOMY * workshop.spacing, 2 * (limits.min_length or 0))
+        longest = max(REACH * targets.size, ROOMY * spacing, 2 * (limits.min_length or 0))
         bounds = replace(bounds, max_length=min(bounds.max_length or np.inf, longest))
     pen = workshop.has_pen and targets.points is not None
     bare = Problem(targets, bounds, pivots, turning=turning, tangle=TANGLE * growing, pen=pen)

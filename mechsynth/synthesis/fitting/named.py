@@ -16,7 +16,6 @@ from ...topology import Inversion
 from ..ranking import OVERHANGING, handiness, handy_first
 from ..request import Request
 from ..screen import distinct
-from ..verify import pin_distances
 from ..watching import is_watched, show
 from .chain import Shapes
 from .explore import explored
@@ -33,6 +32,7 @@ AGREED = 1.02  # times the best, within which another round must come for the se
 ASTRAY = 3.0  # times the best miss: a poor fit that misses by more is no trade-off
 WORTH = 0.04  # of the squared error: limits that the user did not set give way to gain so much
 SMALLER = 0.7  # of the best fit's longest link, in a trade for size
+FEW_TARGETS = 20  # on so many, a four-bar is polished sooner in one thread
 UNMOVED = 1e-3  # of the squared error
 TRADING = LAST._replace(rounds=12, steps=15, gain=1e-5)  # a runner-up is not worth the last digits
 
@@ -131,15 +131,18 @@ def _whirls(mechanism: Mechanism) -> bool:
 def _finished(fitting: Fitting, found: list[Fit]) -> list[Fit]:
     """The fits polished to the end, and the best one traded for transmission and for size."""
     problem, request = fitting.problem, fitting.request
-    fits = _unlike(_done(fitting, _polishing(fitting, problem, found)), request.count)
+    # A slight polish is mostly Python's work and not the kernel's, so threads would only slow it.
+    slight = len(problem.targets) <= FEW_TARGETS and all(len(f.family.links) == 4 for f in found)
+    polished = _done(fitting, _polishing(fitting, problem, found, slight), slight)
+    fits = _unlike(polished, request.count)
     if not fits:
         return fits
     best, work = fits[0], _trades(fitting, fits[0])
     loose = usual(request.limits, problem.targets, loose=True)
     if loose != problem.limits:
-        work += _polishing(fitting, replace(problem, limits=loose), fits[:4])
+        work += _polishing(fitting, replace(problem, limits=loose), fits[:4], slight)
     worth = best.merit * (1.0 if fitting.goal.bounded else WORTH)
-    for one in _done(fitting, work):
+    for one in _done(fitting, work, slight):
         # A trade that costs nothing has not moved it.
         unmoved = abs(one.merit / best.merit - 1) < UNMOVED and one.merit > PERFECT
         if one.merit < worth if one.problem.limits is loose else not unmoved:
@@ -147,12 +150,12 @@ def _finished(fitting: Fitting, found: list[Fit]) -> list[Fit]:
     return sorted(fits, key=lambda one: one.merit)
 
 
-def _polishing(fitting: Fitting, problem: Problem, fits: list[Fit]) -> list[Work]:
-    """Two batches for each family, so that both cores have work."""
+def _polishing(fitting: Fitting, problem: Problem, fits: list[Fit], slight: bool) -> list[Work]:
+    """Two batches for each family, so that both cores have work; or one, if that is `slight`."""
     work: list[Work] = []
     for family in dict.fromkeys(one.family for one in fits):
         alike = [one.shape for one in fits if one.family == family]
-        halves = filter(None, [alike[::2], alike[1::2]])
+        halves = [alike] if slight else filter(None, [alike[::2], alike[1::2]])
         work += [partial(fitting.finished, problem, Shapes.joined(half)) for half in halves]
     return work
 
@@ -163,7 +166,7 @@ def _trades(fitting: Fitting, best: Fit) -> list[Work]:
     angle, shortest = problem.limits.min_transmission or 0, problem.limits.min_length or 0
     steeper = dict.fromkeys(min(max(angle + 10, aim), 80) for aim in (30, 45))
     trades = [problem.within(min_transmission=angle) for angle in steeper]
-    longest = max(pin_distances(best.mechanism))
+    longest = best.longest
     if not function and SMALLER * longest > shortest:
         trades.append(problem.within(max_length=SMALLER * longest))
     work: list[Work] = [
@@ -184,8 +187,9 @@ def _afresh(fitting: Fitting, problem: Problem, family: Family) -> list[Fit]:
     return fitting.finished(problem, shapes.first(1), TRADING) if len(shapes.x) else []
 
 
-def _done(fitting: Fitting, work: list[Work]) -> list[Fit]:
-    return [one for batch in fitting.runner.locally(work) for one in batch]
+def _done(fitting: Fitting, work: list[Work], slight: bool) -> list[Fit]:
+    batches = [call() for call in work] if slight else fitting.runner.locally(work)
+    return [one for batch in batches for one in batch]
 
 
 def ranked(sound: list[Candidate], goal: Goal, request: Request) -> list[Candidate]:

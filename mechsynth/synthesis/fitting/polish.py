@@ -77,7 +77,7 @@ class _Polishing:
         # Timed targets all go with one knot, the first.
         timed = problem.targets.timing is not None
         self.knots = shapes.knots[:, :1].copy() if timed else shapes.knots
-        self.arguments, self.aimed = _arguments(shapes, self.knots, problem, gauges), False
+        self.arguments = _arguments(shapes, self.knots, problem, gauges)
 
     def descend(self, steps: int) -> None:
         """The shapes that are still live; and then measure them all."""
@@ -129,8 +129,7 @@ class _Polishing:
     def _aim(self) -> bool:
         """Point the gauges that go to whatever is nearest; and say whether there are any."""
         problem, (table, plans, _, walls) = self.problem, self.gauges
-        walled = problem.region is not None and not (self.aimed and problem.boxed)
-        self.aimed = True
+        walled = problem.region is not None and not problem.boxed
         if walled:
             problem.aim_walls(table[:, walls], self.shapes)
         if problem.limits.keep_out:

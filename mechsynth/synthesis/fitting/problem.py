@@ -84,27 +84,33 @@ class Problem:
 
     def gauges(self, shapes: Shapes, scan: int) -> Gauges:
         """With `scan` samples of the travel for each sector."""
-        targets, count = self.targets.take(shapes.targets), len(shapes.x)
-        misses, outputs, exact = targets.gauges(shapes.kinds[0].chain.slides, bool(self.play))
-        misses = _copies(misses, count)
+        count, slides = len(shapes.x), shapes.kinds[0].chain.slides
+        misses, outputs, exact, others = self._shared(shapes.targets, slides)
+        misses, others = _copies(misses, count), _copies(others, count)
         point, tail, head = shapes.table("output").T[..., None]
         misses["a"] = point
         if outputs.any():
-            slides = shapes.kinds[0].chain.slides
             slots = (point, DATUM, head, tail) if slides else (head, tail, DATUM, ZERO)
             for name, slot in zip("abcd", slots, strict=True):
                 misses[name][:, outputs] = slot
         angles, contacts = self._angles(shapes, scan), self._contacts(shapes)
-        walls = np.zeros(
-            (count, EDGES * shapes.table("grounded").shape[1] if self.region else 0), GAUGE
-        )
-        others = _copies(self._common(targets), count)
-        parts = [misses, angles, contacts, walls, self._lengths(shapes), others]
+        parts = [misses, angles, contacts, self._walls(shapes), self._lengths(shapes), others]
         ends = np.cumsum([part.shape[1] for part in parts])
         plans = np.zeros(count, PLAN)
         plans["misses"], plans["tracked"], plans["moving"] = ends[:3]
         plans["scan"], plans["sense"] = SECTORS * scan + 1, shapes.senses
         return Gauges(joined(parts), plans, exact, slice(ends[2], ends[3]))
+
+    def _shared(self, index: Any, slides: bool) -> tuple[Any, Flags, Flags, Any]:
+        """What the gauges of all shapes on these targets have in common. Every round asks again."""
+        if (key := (index.tobytes(), slides)) not in self._known:
+            targets = self.targets.take(index)
+            self._known[key] = *targets.gauges(slides, bool(self.play)), self._common(targets)
+        return self._known[key]
+
+    @cached_property
+    def _known(self) -> dict[tuple[bytes, bool], tuple[Any, Flags, Flags, Any]]:
+        return {}
 
     def _over_travel(self, gauges: Any, shapes: Shapes) -> None:
         """Make their span that over which the limits hold."""
@@ -119,7 +125,7 @@ class Problem:
         """The sine of each transmission angle, on the side that the reference pose has it."""
         corners = shapes.table("corners").repeat(SECTORS, axis=1)
         gauges = np.zeros(corners.shape[:2], GAUGE)
-        a, b, c, d = (np.take_along_axis(shapes.x, corners[..., k], 1) for k in range(4))
+        a, b, c, d = shapes.x[np.arange(len(corners))[:, None], corners.transpose(2, 0, 1)[:4]]
         way = np.where(corners[..., 4], 1, 1j)  # a rod is best along its guide, but across a bar
         way = way * np.where(dot(way, (a - b) * np.conj(c - d)) < 0, -1, 1)
         least = max(self.limits.min_transmission or 0, LEAST_TRANSMISSION)
@@ -139,6 +145,19 @@ class Problem:
         gauges = np.zeros((len(shapes.x), count), GAUGE)
         self._over_travel(gauges, shapes)
         return gauges
+
+    def _walls(self, shapes: Shapes) -> Any:
+        """For each pivot, the first edges of the region. Unless it is `boxed`, see `aim_walls`."""
+        if self.region is None:
+            return np.zeros((len(shapes.x), 0), GAUGE)
+        slots, ends = (
+            shapes.table("grounded")[..., :1],
+            self.corners.take(range(EDGES + 1), mode="wrap"),
+        )
+        gauges = np.zeros((*slots.shape[:2], EDGES), GAUGE)
+        gauges["a"], gauges["c"], gauges["target"] = slots, ONE, ends[:-1]
+        gauges["aim"] = -1j * unit(np.diff(ends)) * (slots != ZERO)
+        return gauges.reshape(len(slots), -1)
 
     def _lengths(self, shapes: Shapes) -> Any:
         longest, ratio = self.limits.max_length or 1e9, self.limits.max_ratio or 1e9
@@ -185,7 +204,6 @@ class Problem:
         nearest = np.argsort(far, axis=2, kind="stable")[..., np.arange(EDGES) % len(corners)]
         nearest.sort(axis=2)  # so that an edge keeps its gauge
         feet, outward = (np.take_along_axis(own, nearest, 2) for own in (feet, outward))
-        gauges["a"], gauges["c"] = slots.repeat(EDGES, axis=1), ONE
         gauges["target"] = feet.reshape(gauges.shape)
         gauges["aim"] = (outward * (slots[..., None] != ZERO)).reshape(gauges.shape)
 
