@@ -115,7 +115,8 @@ def _run(solver: Solver, names: list[str], drive: Reals, out: Reals) -> None:
     paths = out.view(complex).reshape(len(names), len(drive))
 
     def work(start: int, stop: int) -> None:
-        room = np.empty((len(x), BLOCK), complex), np.empty(BLOCK), np.empty((0, 0), complex)
+        at, placed = np.empty((len(x), BLOCK), complex), np.empty(BLOCK, complex)
+        room = at, np.empty(BLOCK), np.empty((0, 0), complex), placed
         trace_blocks(steps, x, slots, frames, drive, unit, period, paths, *room, start, stop)
 
     announcing(partial(work, 0, 0))

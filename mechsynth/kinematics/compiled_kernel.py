@@ -1,7 +1,7 @@
 """The compiled kinematics of dyads, for `trace` and for fitting. Importing this loads numba.
 
 `place` runs a program of steps.py for many drives at once, a *column* for each. `pull_back` runs
-it backwards, and so gives exact derivatives. Every inner loop is over the columns, and vectorises.
+it backwards, and so gives exact derivatives. Every inner loop is over the columns.
 """
 
 import math
@@ -45,10 +45,14 @@ def product(u: complex, v: complex) -> complex:
 
 
 @subroutine
-def place(steps: Array, x: Array, drive: Array, count: int, at: Array, jolts: Array) -> None:
+def place(
+    steps: Array, x: Array, drive: Array, count: int, at: Array, jolts: Array, placed: Array
+) -> None:
     """Fill the first `count` columns of `at`, slots x columns. What cannot close is NaN.
 
     Each slot is moved by its row of `jolts`, as by play in a pin. That may have no columns.
+    `placed` is room for one row. A loop over complex numbers runs a column at a time, and not on
+    vectors, if it writes to the array that it reads.
     """
     for p in range(len(steps)):
         step = steps[p]
@@ -64,11 +68,11 @@ def place(steps: Array, x: Array, drive: Array, count: int, at: Array, jolts: Ar
                     sine = sine * (half * half) + _SINE[k]
                     cosine = cosine * (half * half) + _COSINE[k]
                 sine *= half
-                at[p, i] = complex(1 - 2 * sine * sine, 2 * sine * cosine)
+                placed[i] = complex(1 - 2 * sine * sine, 2 * sine * cosine)
         elif kind == RIGID:
             ratio = times(product(u, line.conjugate()), 1 / dot(line, line))
             for i in range(count):
-                at[p, i] = at[a, i] + product(ratio, at[d, i] - at[c, i])
+                placed[i] = at[a, i] + product(ratio, at[d, i] - at[c, i])
         elif kind == ELBOW:
             side = math.copysign(1.0, cross(u, v))
             for i in range(count):
@@ -76,7 +80,7 @@ def place(steps: Array, x: Array, drive: Array, count: int, at: Array, jolts: Ar
                 inverse = 1 / dot(span, span)
                 along = 0.5 + 0.5 * (near - far) * inverse
                 across = side * math.sqrt(near * inverse - along * along)
-                at[p, i] = at[a, i] + product(span, complex(along, across))
+                placed[i] = at[a, i] + product(span, complex(along, across))
         elif kind == SLIDE:
             side, offset = math.copysign(1.0, dot(line, u)), cross(line, v)
             for i in range(count):
@@ -84,10 +88,12 @@ def place(steps: Array, x: Array, drive: Array, count: int, at: Array, jolts: Ar
                 inverse = 1 / dot(span, span)
                 across = (offset + cross(span, at[b, i] - at[a, i])) * inverse
                 along = side * math.sqrt(near * inverse - across * across)
-                at[p, i] = at[a, i] + product(span, complex(along, across))
+                placed[i] = at[a, i] + product(span, complex(along, across))
         else:
             for i in range(count):
-                at[p, i] = home + times(x[a], rate * drive[i])
+                placed[i] = home + times(x[a], rate * drive[i])
+        for i in range(count):
+            at[p, i] = placed[i]
         for i in range(jolts.shape[1] if step.play else 0):
             at[p, i] += jolts[p, i]
 
@@ -160,10 +166,11 @@ def place_each(
     out: Array,
     at: Array,
     jolts: Array,
+    placed: Array,
 ) -> None:
     """Fill `out`, rows x slots x columns. Each row has its own program, x, drives and slots."""
     for k in range(len(xs)):
-        place(programs[which[k]], xs[k], drives[k], drives.shape[1], at, jolts)
+        place(programs[which[k]], xs[k], drives[k], drives.shape[1], at, jolts, placed)
         for row in range(slots.shape[1]):
             for i in range(drives.shape[1]):
                 out[k, row, i] = at[slots[k, row], i]
@@ -182,6 +189,7 @@ def trace_blocks(
     at: Array,
     inputs: Array,
     jolts: Array,
+    placed: Array,
     start: int,
     stop: int,
 ) -> None:
@@ -195,7 +203,7 @@ def trace_blocks(
         for i in range(count):
             value = own[i] / unit
             inputs[i] = value - period * np.rint(value / period) if period else value
-        place(steps, x, inputs, count, at, jolts)
+        place(steps, x, inputs, count, at, jolts, placed)
         for row in range(len(slots)):
             scale, shift = frames[row, 0].real, frames[row, 1]
             source, target = at[slots[row]], out[row, first:]

@@ -12,8 +12,8 @@ from mechsynth.model.compiling import kernel
 
 
 @kernel
-def forward_and_back(steps, x, drive, at, jolts, force, slope, torque):
-    place(steps, x, drive, len(drive), at, jolts)
+def forward_and_back(steps, x, drive, at, jolts, placed, force, slope, torque):
+    place(steps, x, drive, len(drive), at, jolts, placed)
     pull_back(steps, x, len(drive), at, force, slope, torque)
 
 
@@ -30,9 +30,8 @@ def test_virtual_work_gives_the_derivatives_of_every_slot(mechanism):
 
     def work(x, drive):
         at, slope, torque = np.zeros_like(loads), np.zeros_like(loads), np.zeros(2)
-        forward_and_back(
-            steps, x, drive, at, np.zeros((0, 0), complex), loads.copy(), slope, torque
-        )
+        jolts, placed = np.zeros((0, 0), complex), np.zeros(2, complex)
+        forward_and_back(steps, x, drive, at, jolts, placed, loads.copy(), slope, torque)
         return (loads.conj() * at).real.sum(axis=0), slope, torque
 
     _, slope, torque = work(x, drive)

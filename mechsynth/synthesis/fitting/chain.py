@@ -132,7 +132,8 @@ class Shapes(NamedTuple):
         wanted = np.empty((len(drives), np.shape(slots)[-1]), np.int64)
         wanted[:] = slots
         out = np.empty((*wanted.shape, drives.shape[1]), complex)
-        room = np.empty((self.x.shape[1], drives.shape[1]), complex), np.empty((0, 0), complex)
+        at = np.empty((self.x.shape[1], drives.shape[1]), complex)
+        room = at, np.empty((0, 0), complex), np.empty(drives.shape[1], complex)
         if len(out):
             place_each(*self._tables("steps"), self.x, drives, wanted, out, *room)
         return out

@@ -49,6 +49,7 @@ def descend(
     slope: Array,
     jolts: Array,
     no_jolts: Array,
+    placed: Array,
     drive: Array,
     slopes: Array,
     normal: Array,
@@ -72,7 +73,9 @@ def descend(
         for spent in range(plan.steps + 1):
             plan.spent = spent
             if not moved:  # or else the step that was kept has just been measured
-                new = _measure(steps, gauges, plan, x, knots, at, jolts, no_jolts, drive, tried)
+                new = _measure(
+                    steps, gauges, plan, x, knots, at, jolts, no_jolts, placed, drive, tried
+                )
             cost = new
             for row in range(len(rows)):
                 rows[row] = tried[row]
@@ -98,7 +101,7 @@ def descend(
                 )
                 _advance(x, knots, free, move, new_x, new_knots)
                 new = _measure(
-                    steps, gauges, plan, new_x, new_knots, at, jolts, no_jolts, drive, tried
+                    steps, gauges, plan, new_x, new_knots, at, jolts, no_jolts, placed, drive, tried
                 )
                 moved = new < cost and (bending > 0 or cost - new > GOOD_GAIN * (cost - hoped))
                 if moved:
@@ -134,6 +137,7 @@ def _measure(
     at: Array,
     jolts: Array,
     no_jolts: Array,
+    placed: Array,
     drive: Array,
     rows: Array,
 ) -> float:
@@ -145,14 +149,14 @@ def _measure(
     travel = _span(gauges[plan.misses], knots)
     for i in range(plan.scan):
         drive[i] = plan.sense * (knots[0] + travel * i / (plan.scan - 1))
-    place(steps, x, drive, plan.scan, at, no_jolts)
+    place(steps, x, drive, plan.scan, at, no_jolts, placed)
     for j in range(plan.misses, plan.tracked):
         gauges[j].share = _worst_share(gauges[j], at, plan.scan, drive)
     for j in range(plan.moving):
         gauge = gauges[j]
         drive[j] = plan.sense * (knots[gauge.start] + gauge.share * _span(gauge, knots))
     drive[plan.moving] = 0.0
-    place(steps, x, drive, plan.moving + 1, at, jolts)
+    place(steps, x, drive, plan.moving + 1, at, jolts, placed)
     cost = 0.0
     for j in range(len(gauges)):
         gauge, column = gauges[j], j if j < plan.moving else plan.moving

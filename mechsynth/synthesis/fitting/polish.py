@@ -153,10 +153,11 @@ def _arguments(shapes: Shapes, knots: Reals, problem: Problem, gauges: Gauges) -
     columns, rows = max(count, plan["scan"]), count + plan["misses"]
     at, force, slope = np.zeros((3, slots, columns), complex)
     jolts = np.zeros((slots, plan["misses"] if problem.play else 0), complex)
+    placed = np.zeros(columns, complex)
     normal, matrix = np.zeros((2, size, size))
     return (
         *(steps, gauges.table, gauges.plans, shapes.x, knots, free, stiffness),
-        *(at, force, slope, jolts, jolts[:, :0].copy(), np.zeros(columns)),
+        *(at, force, slope, jolts, jolts[:, :0].copy(), placed, np.zeros(columns)),
         *(np.zeros((2 * len(free) + 2, rows)), normal, matrix, *np.zeros((4, rows))),
         *(np.zeros(rows, bool), np.zeros(size), np.zeros(slots, complex), np.zeros(knots.shape[1])),
     )
