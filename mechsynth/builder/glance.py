@@ -1,7 +1,6 @@
 """Whether a mechanism will build, in a fraction of the time that it takes to build it."""
 
 from collections.abc import Mapping
-from itertools import count
 from typing import Any
 
 from ..kinematics import one_cycle, travel
@@ -54,15 +53,20 @@ def objection(mechanism: Mechanism, process: Process, settings: Mapping[str, Any
 def _catching(planner: Planner, built: Stacked) -> Wobble | None:
     """The worst sway, if that link would catch on another even once printed pins have grown."""
     pushes = dict.fromkeys(planner.mechanism.pins, PUSH)
-    for spent in count():
-        worst = next(iter(wobbles(built.stack, built.z, pushes)), None)
-        if worst is None or worst.share <= JAMS:
+    worst = _worst_sway(built, pushes)
+    for _ in range(MOST_ROUNDS):
+        if worst is None or not isinstance(worst.column.style, Printed):
             break
-        grows = spent < MOST_ROUNDS and isinstance(worst.column.style, Printed)
-        if not (grows and (stiffer := thickened(planner, built))):
-            return worst
-        built = stiffer
-    return None
+        if (stiffer := thickened(planner, built)) is None:
+            break
+        built, worst = stiffer, _worst_sway(stiffer, pushes)
+    return worst
+
+
+def _worst_sway(built: Stacked, pushes: dict[str, float]) -> Wobble | None:
+    """None unless a link would catch."""
+    sways = wobbles(built.stack, built.z, pushes)
+    return sways[0] if sways and sways[0].share > JAMS else None
 
 
 def _hems_the_frame(layout: Layout) -> bool:

@@ -20,6 +20,7 @@ Clause = Sequence[Rule]
 BASE, TOP = 0, 1
 EPSILON = 1e-6  # mm: heights are rounded to this
 SEARCH_STEPS = 3000  # before an order is given up; counted in steps so that results repeat
+UNRELATED = -1e9  # the least rise between two nodes that no rule joins
 MANY_LAYERS = 24  # plates in whole layers, beyond which the very best heights take too long
 POLISH_STEPS = 250  # spent on a lower stack, once there is one
 
@@ -42,7 +43,7 @@ class Constraints:
     @cached_property
     def paths(self) -> Reals | None:
         """The least rise from each node to each other; None if the rules contradict."""
-        paths = np.full((self.count, self.count), -1e9)
+        paths = np.full((self.count, self.count), UNRELATED)
         np.fill_diagonal(paths, 0)
         return paths if all(_impose(paths, *rule) for rule in self.rules) else None
 
@@ -220,19 +221,17 @@ def _rounded_up(rules: Reals, constraints: Constraints) -> Reals:
 
     With them, the best heights mostly fall into layers unasked, and need no search for integers.
     """
-    if not constraints.layers:
+    if not constraints.layers or constraints.paths is None:
         return rules[:0]
-    paths = np.full((constraints.count, constraints.count), -np.inf)
-    np.maximum.at(paths, tuple(rules[:, :2].astype(int).T), rules[:, 2])
-    for via in range(len(paths)):
-        if paths[via, via] > EPSILON:
-            return rules[:0]  # they contradict, as the solver will find
-        np.maximum(paths, paths[:, via, None] + paths[via], out=paths)
+    paths = constraints.paths.copy()
+    if not all(_impose(paths, int(low), int(high), need) for low, high, need in rules.tolist()):
+        return rules[:0]  # they contradict, as the solver will find
     layers = [*constraints.layers, *{(base, base, 0.0) for base, _, _ in constraints.layers}]
     bases, nodes, rises = map(np.array, zip(*layers, strict=True))
     least, offset = paths[np.ix_(nodes, nodes)], rises - rises[:, None]
     whole = offset + np.ceil((least - offset - EPSILON) / constraints.pitch) * constraints.pitch
-    low, high = np.nonzero((bases == bases[:, None]) & (whole > least + EPSILON))
+    bound = (bases == bases[:, None]) & (least > UNRELATED / 2)
+    low, high = np.nonzero(bound & (whole > least + EPSILON))
     return np.column_stack([nodes[low], nodes[high], whole[low, high]])
 
 

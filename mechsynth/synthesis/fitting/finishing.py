@@ -39,13 +39,6 @@ class Fit(NamedTuple):
         return self.shape.kinds[self.shape.kind[0]]
 
     @property
-    def longest(self) -> float:
-        """The greatest distance between two pins of one link, in mm."""
-        a, b, pins, _ = self.family.chain.spans.T
-        x = self.shape.x[0]
-        return self.problem.targets.size * float(np.abs(x[a] - x[b])[pins > 0].max())
-
-    @property
     def mechanism(self) -> Mechanism:
         targets, family = self.problem.targets, self.family
         axes = np.array([kind == AXIS for kind, *_ in family.steps.values()])

@@ -84,9 +84,8 @@ def _drawn(parents: Shapes, problem: Problem, rng: np.random.Generator) -> Shape
     elbow = slot + 1 if tracing else slot + 2
     if slides:
         x[:, elbow - 1] = 1  # its axis
-    return (with_rod if slides else with_elbow)(
-        children, problem, elbow, (elbow - 2, elbow - 1), rng
-    )
+    closed = with_rod if slides else with_elbow
+    return closed(children, problem, elbow, (elbow - 2, elbow - 1), rng)
 
 
 def _with_lever(shapes: Shapes, problem: Problem, rng: np.random.Generator) -> Shapes:
@@ -94,10 +93,9 @@ def _with_lever(shapes: Shapes, problem: Problem, rng: np.random.Generator) -> S
     assert problem.targets.outputs is not None
     pin, _, axis = shapes.kinds[0].chain.output
     x, count = shapes.x.copy(), len(shapes.x)
-    aside = rng.choice([-1j, 1j], count) * rng.lognormal(0, 0.5, count) + 0.5 * rng.normal(
-        size=count
-    )
-    x[:, axis] = x[:, pin] + np.ptp(problem.targets.outputs) * aside
+    aside = rng.choice([-1j, 1j], count) * rng.lognormal(0, 0.5, count)
+    along = 0.5 * rng.normal(size=count)
+    x[:, axis] = x[:, pin] + np.ptp(problem.targets.outputs) * (aside + along)
     return shapes._replace(kinds=[_levered(family) for family in shapes.kinds], x=x)
 
 

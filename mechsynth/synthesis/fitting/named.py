@@ -16,6 +16,7 @@ from ...topology import Inversion
 from ..ranking import OVERHANGING, handiness, handy_first
 from ..request import Request
 from ..screen import distinct
+from ..verify import pin_distances
 from ..watching import is_watched, show
 from .chain import Shapes
 from .explore import explored
@@ -166,7 +167,7 @@ def _trades(fitting: Fitting, best: Fit) -> list[Work]:
     angle, shortest = problem.limits.min_transmission or 0, problem.limits.min_length or 0
     steeper = dict.fromkeys(min(max(angle + 10, aim), 80) for aim in (30, 45))
     trades = [problem.within(min_transmission=angle) for angle in steeper]
-    longest = best.longest
+    longest = max(pin_distances(best.mechanism))
     if not function and SMALLER * longest > shortest:
         trades.append(problem.within(max_length=SMALLER * longest))
     work: list[Work] = [

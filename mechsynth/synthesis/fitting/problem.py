@@ -150,10 +150,8 @@ class Problem:
         """For each pivot, the first edges of the region. Unless it is `boxed`, see `aim_walls`."""
         if self.region is None:
             return np.zeros((len(shapes.x), 0), GAUGE)
-        slots, ends = (
-            shapes.table("grounded")[..., :1],
-            self.corners.take(range(EDGES + 1), mode="wrap"),
-        )
+        slots = shapes.table("grounded")[..., :1]
+        ends = self.corners.take(range(EDGES + 1), mode="wrap")
         gauges = np.zeros((*slots.shape[:2], EDGES), GAUGE)
         gauges["a"], gauges["c"], gauges["target"] = slots, ONE, ends[:-1]
         gauges["aim"] = -1j * unit(np.diff(ends)) * (slots != ZERO)
